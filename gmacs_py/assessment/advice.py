@@ -1,0 +1,74 @@
+"""The settings of the projection file: reference points and projections."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+
+class ProjectionKind(IntEnum):
+    CONSTANT_RATE = 1
+    MULTIPLE_OF_CURRENT = 2
+
+
+class FutureRecruitment(IntEnum):
+    RESAMPLED = 1
+    RICKER = 2
+    BEVERTON_HOLT = 3
+    MEAN = 4
+
+
+@dataclass(frozen=True)
+class Window:
+    first: int
+    last: int
+
+
+@dataclass(frozen=True)
+class Averaging:
+    """The years that stand for the future."""
+
+    recruitment: Window
+    sex_ratio: Window
+    fishing: Window
+    natural_mortality: Window
+    season_lengths: Window
+    growth_year: int
+    selectivity: Window
+
+
+@dataclass(frozen=True)
+class ReferenceSettings:
+    compute_msy: bool
+    fixed_fleets: tuple[bool, ...]  # these keep their average F; the others are directed
+    averaging: Averaging
+    target_ratio: float  # of spawning biomass per recruit to its unfished value
+    tier: int
+    alpha: float
+    beta: float
+    gamma: float
+    abc_share: float  # ABC / OFL
+    yield_curve: bool
+
+
+@dataclass(frozen=True)
+class ProjectionSettings:
+    last_year: int
+    kind: ProjectionKind
+    levels: tuple[float, ...]
+    bycatch: bool
+    replicates: int
+    fixed_bmsy: float  # negative for each draw's own
+    averaging: Averaging
+    recruitment: FutureRecruitment
+    recruitment_lag: int
+    resampled_years: Window
+    mean_recruitment: float
+    sigma: float
+    autocorrelation: float
+    first_deviation: float
+    control_rule: bool
+    state_strategy: int
+    state_parameters: tuple[float, ...]
+    draw_limit: int
+    full_diagnostics: bool

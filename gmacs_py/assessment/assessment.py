@@ -1,0 +1,65 @@
+"""Everything that a folder of GMACS inputs says."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from gmacs_py.assessment.advice import ProjectionSettings, ReferenceSettings
+from gmacs_py.assessment.biology import (
+    Growth,
+    InitialNumbers,
+    NaturalMortality,
+    Recruitment,
+    Spawning,
+    Weights,
+)
+from gmacs_py.assessment.codes import Penalty
+from gmacs_py.assessment.data import Data
+from gmacs_py.assessment.dimensions import Dimensions
+from gmacs_py.assessment.fleets import CompositionControl, Fishing, Gear, IndexControl
+from gmacs_py.assessment.parameters import ParameterTable
+from gmacs_py.assessment.rules import Rules
+from gmacs_py.assessment.run_controls import RunControls
+from gmacs_py.assessment.series import BlockGroup, Deviations, Mirror, Treatment
+
+
+@dataclass(frozen=True)
+class Emphasis:
+    tagging: float
+    catch: tuple[float, ...]  # by series
+    penalties: dict[Penalty, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Controls:
+    block_groups: tuple[BlockGroup, ...]
+    treatments: tuple[Treatment, ...]
+    recruitment: Recruitment
+    initial: InitialNumbers
+    weights: Weights
+    spawning: Spawning
+    growth: Growth
+    natural_mortality: tuple[NaturalMortality | Mirror, ...]  # over (sex, maturity)
+    gears: tuple[Gear, ...]  # by fleet
+    fishing: tuple[Fishing, ...]  # by fleet
+    indices: tuple[IndexControl, ...]
+    compositions: tuple[CompositionControl, ...]
+    log_sample_size_factors: tuple[str, ...]  # by splice
+    emphasis: Emphasis
+    deviations: tuple[Deviations, ...]  # all those within the series above, for their penalty
+    # Where GMACS applies one deviation parameter in place of another: intended name -> name used.
+    misplaced_deviations: dict[str, str]
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    version: str  # the GMACS version whose layout and rules apply
+    rules: Rules
+    run: RunControls
+    dimensions: Dimensions
+    data: Data
+    controls: Controls
+    parameters: ParameterTable
+    reference: ReferenceSettings
+    projection: ProjectionSettings
+    warnings: tuple[str, ...] = ()

@@ -1,0 +1,136 @@
+"""The observations. Every array in a table has one entry for each row."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gmacs_py.arrays import Booleans, Floats, Integers
+from gmacs_py.assessment.codes import GrowthDataKind, IndexKind, Sex
+from gmacs_py.assessment.dimensions import Dimensions
+
+
+@dataclass(frozen=True, eq=False)
+class CatchData:
+    series_count: int
+    series: Integers
+    year: Integers
+    season: Integers
+    fleet: Integers
+    sex: Integers  # Sex
+    kind: Integers  # CatchKind
+    units: Integers  # Units
+    reported: Floats
+    multiplier: Floats
+    cv: Floats
+    effort: Floats
+    discard_mortality: Floats
+
+    @property
+    def observed(self) -> Floats:
+        return self.reported * self.multiplier
+
+    def modelled(self, dimensions: Dimensions) -> Booleans:
+        return (self.year >= dimensions.first_year) & (self.year <= dimensions.last_year)
+
+    def fished(self, dimensions: Dimensions, *, females: bool = False) -> Booleans:
+        """(fleet, year, season): where there is a row, and so a fishing rate to estimate."""
+        rows = self.modelled(dimensions)
+        if females:
+            rows &= self.sex == Sex.FEMALE
+        found = np.zeros((len(dimensions.fleets), dimensions.year_count, dimensions.seasons), bool)
+        found[self.fleet[rows], self.year[rows] - dimensions.first_year, self.season[rows]] = True
+        return found
+
+    def discard_mortalities(self, dimensions: Dimensions) -> Floats:
+        """(fleet, year), and zero in a year without a row."""
+        rows = self.modelled(dimensions)
+        rates = np.zeros((len(dimensions.fleets), dimensions.year_count))
+        years = self.year[rows] - dimensions.first_year
+        rates[self.fleet[rows], years] = self.discard_mortality[rows]
+        return rates
+
+
+def observable(year: Integers, season: Integers, dimensions: Dimensions) -> Booleans:
+    """The model reaches the start of the year after its last."""
+    reached = (year <= dimensions.last_year) | ((year == dimensions.last_year + 1) & (season == 0))
+    return (year >= dimensions.first_year) & reached
+
+
+@dataclass(frozen=True, eq=False)
+class IndexData:
+    kinds: tuple[IndexKind, ...]  # one for each series
+    series: Integers
+    variance_series: Integers  # the series whose additional CV the row takes
+    year: Integers
+    season: Integers
+    fleet: Integers
+    sex: Integers  # Sex
+    maturity: Integers  # Maturity
+    units: Integers  # Units
+    observed: Floats
+    cv: Floats
+    timing: Floats  # the share of the season's mortality that comes before the survey
+
+    def modelled(self, dimensions: Dimensions) -> Booleans:
+        return observable(self.year, self.season, dimensions)
+
+
+@dataclass(frozen=True, eq=False)
+class CompositionData:
+    """One table of the data file. The control file may splice several side by side."""
+
+    year: Integers
+    season: Integers
+    fleet: Integers
+    sex: Integers  # Sex
+    kind: Integers  # CatchKind
+    shell: Integers  # Shell
+    maturity: Integers  # Maturity
+    sample_size: Floats
+    observed: Floats  # (row, column); the last column holds all larger classes
+
+    def modelled(self, dimensions: Dimensions) -> Booleans:
+        return observable(self.year, self.season, dimensions)
+
+
+@dataclass(frozen=True, eq=False)
+class IncrementData:
+    kind: GrowthDataKind
+    sex: Integers  # Sex
+    size: Floats
+    increment: Floats
+    cv: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class TagData:
+    kind: GrowthDataKind
+    sex: Integers  # Sex
+    release: Floats  # a size or a class number, as the file gives it
+    recapture: Floats
+    release_class: Integers
+    recapture_class: Integers
+    years_at_liberty: Integers
+    transition: Integers  # which of the sex's growth matrices, in order of first use
+    fleet: Integers
+    year: Integers
+    count: Integers
+
+
+@dataclass(frozen=True, eq=False)
+class EnvironmentSeries:
+    name: str
+    first_year: int
+    last_year: int
+    values: dict[int, float]  # by year; a missing year counts as zero
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    catch: CatchData
+    indices: IndexData
+    compositions: tuple[CompositionData, ...]
+    growth: IncrementData | TagData | None
+    environment: tuple[EnvironmentSeries, ...]

@@ -1,0 +1,79 @@
+"""Controls of what the fleets do and see: selectivity, fishing, indices and compositions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from gmacs_py.arrays import Floats
+from gmacs_py.assessment.codes import CompositionLikelihood, CompositionTiming, Shape
+from gmacs_py.assessment.series import Mirror, Series
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Selectivity or retention of one fleet and sex. Its parameters are estimated as logs."""
+
+    shape: Shape
+    parameters: tuple[Series, ...] = ()
+    extra: int = 0  # the number of coefficients or knots, where the shape has them
+    unit_class: int | None = None  # scaled to be 1 in this class
+    has_maximum: bool = False  # multiplied by its third parameter
+    given: Floats | None = None  # (year + 1, size)
+
+
+@dataclass(frozen=True)
+class AsMales:
+    """Females use the same fleet's curve for males."""
+
+
+CurveChoice: TypeAlias = Curve | Mirror | AsMales
+
+
+@dataclass(frozen=True)
+class Gear:
+    capture: tuple[CurveChoice, ...]  # by sex
+    retention: tuple[CurveChoice, ...]
+    retains: tuple[float, ...]  # by sex: 1 if retained crab die, 0 if all catch counts as discarded
+    within: int | None = None  # capture is multiplied by this fleet's
+
+
+@dataclass(frozen=True)
+class Fishing:
+    """One fleet: log F = mean + deviation, plus offset + female deviation for females.
+
+    There is a deviation for each year and season with a catch row, and at least one.
+    """
+
+    log_mean: str
+    deviations: tuple[str, ...]
+    female_offset: str
+    female_deviations: tuple[str, ...]
+    expected_rate: float  # the centre of the penalty on mean F
+    expected_female_rate: float
+    penalty_sd: tuple[float, float]  # before the last phase, and in it
+    # Weights of: the mean deviation, the mean female deviation, and the squares of each.
+    deviation_weights: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class IndexControl:
+    catchability: Series | Mirror
+    log_added_cv: Series | Mirror
+    analytic: bool  # catchability takes its best value given everything else
+    precision: float  # lambda, which divides the observation variance
+    emphasis: float
+
+
+@dataclass(frozen=True)
+class CompositionControl:
+    """One table of the data file. In a splice, the last table's weights apply to all."""
+
+    likelihood: CompositionLikelihood
+    compress_tails: bool
+    tail_share: float
+    splice: int
+    timing: CompositionTiming
+    sample_size_factor: float  # lambda
+    emphasis: float
+    catchability_index: int | None
