@@ -1,0 +1,1 @@
+"""The control file, a module for each section."""

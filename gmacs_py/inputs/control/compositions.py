@@ -1,0 +1,93 @@
+"""The likelihoods, weights and splicing of the size compositions."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+
+from gmacs_py.assessment.codes import CompositionLikelihood, CompositionTiming
+from gmacs_py.assessment.fleets import CompositionControl
+from gmacs_py.assessment.parameters import PriorScale
+from gmacs_py.inputs import limits
+from gmacs_py.inputs.control.context import Context
+from gmacs_py.inputs.control.parameters import Family
+
+NEED_EVERY_CLASS = (CompositionLikelihood.DIRICHLET, CompositionLikelihood.DIRICHLET_MULTINOMIAL)
+
+
+def read_composition_controls(context: Context) -> tuple[CompositionControl, ...]:
+    tokens = context.tokens
+    tokens.block = "size composition options"
+    count = len(context.data.compositions)
+    likelihoods = tokens.codes(count, CompositionLikelihood, "the likelihood of a composition")
+    compress = tokens.integers(count, "the switch for tail compression", 0, 1)
+    shares = tokens.numbers(count, "the least share in a tail").tolist()
+    splices = tokens.integers(count, "the splice of each composition", 1, limits.SERIES)
+    timings = tokens.codes(count, CompositionTiming, "the type of prediction")
+    factors = tokens.numbers(count, "lambda of each composition").tolist()
+    emphases = tokens.numbers(count, "the emphasis of each composition").tolist()
+    indices = tokens.integers(count, "an index's catchability", 0, len(context.data.indices.kinds))
+    controls = tuple(
+        CompositionControl(
+            likelihood=likelihoods[at],
+            compress_tails=bool(compress[at]),
+            tail_share=shares[at],
+            splice=splices[at] - 1,
+            timing=timings[at],
+            sample_size_factor=factors[at],
+            emphasis=emphases[at],
+            catchability_index=indices[at] - 1 if indices[at] else None,
+        )
+        for at in range(count)
+    )
+    check_compositions(context, controls)
+    return controls
+
+
+def read_sample_size_factors(
+    context: Context, controls: tuple[CompositionControl, ...]
+) -> tuple[str, ...]:
+    context.tokens.block = "sample size multipliers"
+    count = max(control.splice for control in controls) + 1
+    return tuple(
+        context.parameters.add_row(
+            Family.SAMPLE_SIZE,
+            label,
+            context.tokens.row(7, label),
+            logged=True,
+            prior_scale=PriorScale.LOGGED,
+        )
+        for label in (f"Log_vn_size_comp_{number + 1}" for number in range(count))
+    )
+
+
+def check_compositions(context: Context, controls: tuple[CompositionControl, ...]) -> None:
+    tables, dimensions, error = context.data.compositions, context.dimensions, context.tokens.error
+    for number, (table, control) in enumerate(zip(tables, controls, strict=True), 1):
+        if control.compress_tails and control.likelihood in NEED_EVERY_CLASS:
+            raise error(
+                f"composition {number}: tail compression with a Dirichlet likelihood is not "
+                "implemented, as the emptied classes make that likelihood infinite"
+            )
+        if control.compress_tails and not 0 <= control.tail_share < 1:
+            raise error(
+                f"composition {number}: the least share in a tail must be from 0 to below 1"
+            )
+        late = table.modelled(dimensions) & (table.year > dimensions.last_year)
+        if control.timing is CompositionTiming.CATCH and late.any():
+            raise error(
+                f"composition {number} is predicted as a catch, but has a row for "
+                f"{dimensions.last_year + 1}, a year without mortality"
+            )
+    for splice in {control.splice for control in controls}:
+        members = [at for at, control in enumerate(controls) if control.splice == splice]
+        for one, other in pairwise(members):
+            pair = f"compositions {one + 1} and {other + 1} are spliced, so they"
+            if other != one + 1:
+                raise error(f"{pair} must be neighbours")
+            if controls[one].likelihood is not controls[other].likelihood:
+                raise error(f"{pair} need the same likelihood")
+            years = [tables[at].year[tables[at].modelled(dimensions)] for at in (one, other)]
+            if not np.array_equal(years[0], years[1]):
+                raise error(f"{pair} need rows for the same years")

@@ -1,0 +1,60 @@
+"""What every section of the control file needs from the sections and files before it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from gmacs_py.assessment.data import Data
+from gmacs_py.assessment.dimensions import Dimensions
+from gmacs_py.assessment.series import BlockGroup, Treatment
+from gmacs_py.errors import Location
+from gmacs_py.inputs.control.deviations import DeviationRegister
+from gmacs_py.inputs.control.parameters import ParameterCollector
+from gmacs_py.inputs.tokens import Row, Tokens
+from gmacs_py.inputs.versions import Layout
+
+SEX_NAMES = ("male", "female")
+MATURITY_NAMES = ("mature", "immature")
+SHELL_NAMES = ("new", "old")
+
+
+@dataclass
+class Context:
+    tokens: Tokens
+    layout: Layout
+    dimensions: Dimensions
+    data: Data
+    parameters: ParameterCollector
+    deviations: DeviationRegister
+    block_groups: tuple[BlockGroup, ...] = ()
+    treatments: tuple[Treatment, ...] = ()
+    warnings: list[str] = field(default_factory=list)
+
+    def warn(self, location: Location, message: str) -> None:
+        self.warnings.append(f"{location}: {message}")
+
+    def block_group(self, row: Row, column: int, what: str) -> BlockGroup | None:
+        number = row.integer(column, f"the block group for {what}", 0, len(self.block_groups))
+        return self.used_group(number, row.location) if number else None
+
+    def required_group(self, row: Row, column: int, what: str) -> BlockGroup:
+        number = row.integer(column, f"the block group for {what}", 1, len(self.block_groups))
+        return self.used_group(number, row.location)
+
+    def used_group(self, number: int, location: Location) -> BlockGroup:
+        """A group that nothing uses may lie anywhere."""
+        group = self.block_groups[number - 1]
+        first, last = self.dimensions.first_year, self.dimensions.last_year + 1
+        for block, period in enumerate(group.periods, 1):
+            years = period.years(last - 1)
+            title = f"block {block} of group {number} runs from {years.start} to {years.stop - 1}"
+            if not first <= years.start <= last:
+                raise self.tokens.error(f"{title}; the years allowed are {first} to {last}")
+            message = f"{title}, past {last}; its later years have no effect."
+            if years.stop - 1 > last and not any(message in each for each in self.warnings):
+                self.warn(location, message)
+        return group
+
+    def treatment(self, row: Row, column: int) -> Treatment:
+        count = len(self.treatments)
+        return self.treatments[row.integer(column, "an environmental treatment", 1, count) - 1]

@@ -1,0 +1,83 @@
+"""Fishing mortality."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from gmacs_py.arrays import Booleans
+from gmacs_py.assessment.fleets import Fishing
+from gmacs_py.inputs.control.context import Context
+from gmacs_py.inputs.control.parameters import Family
+
+# Added before taking logs, so that a rate of zero can be given.
+RATE_FLOOR = 1e-14
+FEMALE_DEVIATION_BOUNDS = (-10.0, 10.0)
+
+
+def read_fishing(context: Context) -> list[Fishing]:
+    """The weights of the deviations come later in the file, and are left empty."""
+    dimensions, parameters = context.dimensions, context.parameters
+    context.tokens.block = "fishing mortality"
+    table = context.tokens.table(len(dimensions.fleets), 12, "fishing mortality")
+    rates = table.not_negative(0, "an initial F")
+    female_rates = table.not_negative(1, "an initial female offset")
+    fished = context.data.catch.fished(dimensions)
+    females_fished = context.data.catch.fished(dimensions, females=True)
+    found = []
+    for fleet, name in enumerate(dimensions.fleets):
+        row = table[fleet]
+        phase, female_phase = row.integer(4, "the phase of F"), row.integer(5, "the female phase")
+        where = row.location
+        log_rate, log_offset = (
+            math.log(each[fleet] + RATE_FLOOR) for each in (rates, female_rates)
+        )
+        female_labels = _labels(context, f"Log_fdov_{name}", females_fished[fleet])
+        found.append(
+            Fishing(
+                log_mean=parameters.add(
+                    Family.MEAN_FISHING,
+                    f"Log_fbar_{name}",
+                    log_rate,
+                    (row[6], row[7]),
+                    phase,
+                    where,
+                ),
+                deviations=parameters.add_vector(
+                    Family.FISHING_DEVIATIONS,
+                    parameters.name(Family.FISHING_DEVIATIONS, fleet + 1),
+                    _labels(context, f"Log_fdev_{name}", fished[fleet]),
+                    (row[8], row[9]),
+                    phase,
+                    where,
+                ),
+                female_offset=parameters.add(
+                    Family.FEMALE_OFFSET,
+                    f"Log_foff_{name}",
+                    log_offset,
+                    (row[10], row[11]),
+                    female_phase,
+                    where,
+                ),
+                female_deviations=parameters.add_vector(
+                    Family.FEMALE_DEVIATIONS,
+                    parameters.name(Family.FEMALE_DEVIATIONS, fleet + 1),
+                    female_labels,
+                    FEMALE_DEVIATION_BOUNDS,
+                    female_phase if len(female_labels) > 1 else -1,
+                    where,
+                ),
+                expected_rate=row[0],
+                expected_female_rate=row[1],
+                penalty_sd=(row[2], row[3]),
+                deviation_weights=(),
+            )
+        )
+    return found
+
+
+def _labels(context: Context, stem: str, fished: Booleans) -> list[str]:
+    first = context.dimensions.first_year
+    events = np.argwhere(fished)
+    return [f"{stem}_year_{first + year}_season_{season + 1}" for year, season in events] or [stem]

@@ -1,0 +1,150 @@
+"""Growth at a molt, and the probabilities of molting and maturing."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from gmacs_py.assessment.biology import GivenTables, Growth, Probability, SizeTransition
+from gmacs_py.assessment.codes import IncrementKind, ProbabilityKind, TransitionKind
+from gmacs_py.assessment.series import BlockGroup
+from gmacs_py.inputs.control import tabled
+from gmacs_py.inputs.control.context import SEX_NAMES, Context
+from gmacs_py.inputs.control.general import General
+from gmacs_py.inputs.control.tabled import Labels
+
+GIVEN = (TransitionKind.GIVEN_GROWTH, TransitionKind.GIVEN_SIZE)
+VON_BERTALANFFY_NAMES = {
+    TransitionKind.VARYING_RATE: ("Linf", "Kappa", "SigmaKappa"),
+    TransitionKind.VARYING_ASYMPTOTE: ("Linf", "Kappa", "SigmaLinf"),
+    TransitionKind.VARYING_BOTH: ("Linf", "Kappa", "SigmaLinf", "SigmaKappa"),
+}
+INCREMENT_NAMES = {
+    IncrementKind.NONE: (),
+    IncrementKind.LINEAR: ("Alpha_{}", "Beta_{}", "Gscale_{}"),
+    IncrementKind.POWER_LAW: ("Alpha_{}_(ln-scale)", "Beta_{}", "Gscale_{}_(ln-scale)"),
+    IncrementKind.POWER_LAW_POINTS: (
+        "Alpha0_base_{}",
+        "Alpha_{}",
+        "Beta0_base_{}",
+        "Beta_{}",
+        "Gscale_{}_(ln-scale)",
+    ),
+}
+
+
+def read_growth(context: Context, general: General) -> Growth:
+    """Three passes over the processes: their options, their parameters, their given values."""
+    tokens, dimensions = context.tokens, context.dimensions
+    sexes = range(dimensions.sexes)
+    tokens.block = "growth options"
+    transitions = [_transition_options(context) for _ in sexes]
+    molting = [_probability_options(context, "molting") for _ in sexes]
+    for transition, molt in zip(transitions, molting, strict=True):
+        if (
+            transition.kind is TransitionKind.GIVEN_SIZE
+            and molt.kind is not ProbabilityKind.CONSTANT
+        ):
+            raise tokens.error("a given size-transition matrix needs molting of type 1 (constant)")
+    maturing = [
+        _probability_options(context, "maturing") for _ in sexes if dimensions.maturities == 2
+    ]
+
+    tokens.block = "growth parameters"
+    for sex, transition in enumerate(transitions):
+        labels = _transition_labels(transition, SEX_NAMES[sex], dimensions.classes)
+        series = tabled.read_tabled(context, tabled.GROWTH, labels, sex + 1)
+        transitions[sex] = replace(transition, parameters=series)
+    for order, (title, found) in enumerate((("Molt", molting), ("Mature", maturing)), 1):
+        for sex, probability in enumerate(found):
+            labels = _probability_labels(probability, title, SEX_NAMES[sex], dimensions.classes)
+            series = tabled.read_tabled(
+                context, tabled.GROWTH, labels, order * len(sexes) + sex + 1
+            )
+            found[sex] = replace(probability, parameters=series)
+
+    for sex, transition in enumerate(transitions):
+        if transition.kind in GIVEN:
+            tokens.block = f"growth matrix of {SEX_NAMES[sex]}s"
+            transitions[sex] = replace(transition, given=_given(context, sex, transition.group, 2))
+    for title, found in (("molting", molting), ("maturing", maturing)):
+        for sex, probability in enumerate(found):
+            if probability.kind is ProbabilityKind.GIVEN:
+                tokens.block = f"probability of {title} of {SEX_NAMES[sex]}s"
+                found[sex] = replace(probability, given=_given(context, sex, probability.group, 1))
+    return Growth(
+        tuple(transitions),
+        tuple(molting),
+        tuple(maturing),
+        general.terminal_molt,
+        general.females_copy_males and dimensions.sexes == 2,
+    )
+
+
+def _transition_options(context: Context) -> SizeTransition:
+    row = context.tokens.row(3, "growth options")
+    kind = row.code(0, TransitionKind, "the type of size transition")
+    written = row.integer(1, "the type of molt increment")
+    if kind in VON_BERTALANFFY_NAMES or (kind in GIVEN and written <= 0):
+        increment = IncrementKind.NONE
+    else:
+        increment = IncrementKind(row.integer(1, "the type of molt increment", 1, 5))
+    group = context.block_group(row, 2, "the growth matrix") if kind in GIVEN else None
+    return SizeTransition(kind, increment, (), group)
+
+
+def _probability_options(context: Context, what: str) -> Probability:
+    row = context.tokens.row(2, f"options for {what}")
+    kind = row.code(0, ProbabilityKind, f"the type of probability of {what}")
+    group = context.block_group(row, 1, what) if kind is ProbabilityKind.GIVEN else None
+    return Probability(kind, (), group)
+
+
+def _transition_labels(transition: SizeTransition, sex: str, classes: int) -> list[Labels]:
+    if transition.kind in VON_BERTALANFFY_NAMES:
+        names = VON_BERTALANFFY_NAMES[transition.kind]
+        return [Labels(f"{name}_base_{sex}_period_1", f"{name}_{sex}") for name in names]
+    if transition.increment in INCREMENT_NAMES:
+        return [Labels(*[name.format(sex)] * 2) for name in INCREMENT_NAMES[transition.increment]]
+    by_class = [
+        Labels(f"Molt_increment_base_{sex}_class_{size}", f"Molt_increment_{sex}_class_{size}")
+        for size in range(1, classes + 1)
+    ]
+    return [*by_class, Labels(f"Gscale_base_{sex}", f"Gscale_{sex}")]
+
+
+def _probability_labels(
+    probability: Probability, title: str, sex: str, classes: int
+) -> list[Labels]:
+    stem = f"{title}_probability"
+    if probability.kind is ProbabilityKind.LOGISTIC:
+        return [
+            Labels(f"{stem}_{name}_base_{sex}_period_1", f"{stem}_{name}_{sex}")
+            for name in ("mu", "CV")
+        ]
+    if probability.kind is ProbabilityKind.BY_CLASS:
+        return [
+            Labels(f"{stem}_base_{sex}_period_1_class_{size}", f"{stem}_{sex}_class_{size}")
+            for size in range(1, classes + 1)
+        ]
+    return []
+
+
+def _given(context: Context, sex: int, group: BlockGroup | None, size_axes: int) -> GivenTables:
+    """A table for each block, and for the years in none, in the order in which they first apply."""
+    dimensions = context.dimensions
+    block_by_year = dict.fromkeys(range(dimensions.first_year, dimensions.last_year + 2), -1)
+    for block, period in enumerate(group.periods if group else ()):
+        years = period.years(dimensions.last_year)
+        block_by_year.update({year: block for year in years if year in block_by_year})
+    order = list(dict.fromkeys(block_by_year.values()))
+    classes = dimensions.classes_by_sex[sex]
+    rows = len(order) * classes ** (size_axes - 1)
+    values = context.tokens.table(rows, classes, "given values").values
+    values = values.reshape(len(order), *[classes] * size_axes)
+    # The file's matrices have a row for each size after the molt.
+    tables = values.swapaxes(1, 2) if size_axes == 2 else values
+    padding = [(0, 0)] + [(0, dimensions.classes - classes)] * size_axes
+    table_by_year = np.array([order.index(block) for block in block_by_year.values()])
+    return GivenTables(np.pad(tables, padding), table_by_year)

@@ -1,0 +1,146 @@
+"""Collects parameters as they are read, and lists them in the order of gmacs.par."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from enum import Enum
+
+from gmacs_py.assessment.codes import PriorKind
+from gmacs_py.assessment.parameters import Parameter, ParameterTable, Prior, PriorScale
+from gmacs_py.errors import InputError, Location
+from gmacs_py.inputs.tokens import Row
+
+
+class Family(Enum):
+    """The parameter arrays of GMACS, under their names and in their order in gmacs.par."""
+
+    MAIN = "T_pars_est"
+    GROWTH = "G_pars_est"
+    MORTALITY = "M_pars_est"
+    SELECTIVITY = "S_pars_est"
+    MEAN_FISHING = "log_fbar"
+    FISHING_DEVIATIONS = "log_fdev"
+    FEMALE_OFFSET = "log_foff"
+    FEMALE_DEVIATIONS = "log_fdov"
+    RECRUITMENT_DEVIATIONS = "rec_dev_est"
+    MALE_SHARE = "logit_rec_prop_est"
+    SAMPLE_SIZE = "log_vn"
+    CATCHABILITY = "survey_q"
+    ADDED_CV = "log_add_cv"
+    DEVIATIONS = "par_devs"
+
+
+def logarithm(value: float) -> float:
+    """As C has it, so that a bound of zero is no bound on the log scale."""
+    return math.log(value) if value > 0 else -math.inf if value == 0 else math.nan
+
+
+class ParameterCollector:
+    def __init__(self, last_phase: int | None) -> None:
+        self._last_phase = last_phase
+        self._families: dict[Family, list[Parameter]] = {family: [] for family in Family}
+        self.warnings: list[str] = []
+
+    def count(self, family: Family) -> int:
+        return len(self._families[family])
+
+    def name(self, family: Family, number: int) -> str:
+        return f"{family.value}[{number}]"
+
+    def add_row(
+        self,
+        family: Family,
+        label: str,
+        row: Row,
+        *,
+        logged: bool = False,
+        prior_scale: PriorScale = PriorScale.ESTIMATE,
+        early_weight: float = 1.0,
+        uniform_on_bounds: bool = True,
+        fixed: bool = False,
+    ) -> str:
+        """From the columns: initial value, bounds, prior type, two prior values, phase."""
+        kind = row.code(3, PriorKind, f"the prior of {label}")
+        on_bounds = kind is PriorKind.UNIFORM and uniform_on_bounds
+        first, second = (row[1], row[2]) if on_bounds else (row[4], row[5])
+        phase = row.integer(6, f"the phase of {label}")
+        initial, lower, upper = (logarithm(row[at]) if logged else row[at] for at in range(3))
+        prior = Prior(kind, first, second, prior_scale, early_weight)
+        phase = min(phase, -1) if fixed else phase
+        return self.add(family, label, initial, (lower, upper), phase, row.location, prior, logged)
+
+    def add(
+        self,
+        family: Family,
+        label: str,
+        initial: float,
+        bounds: tuple[float, float],
+        phase: int,
+        location: Location | None,
+        prior: Prior | None = None,
+        logged: bool = False,
+    ) -> str:
+        name = self.name(family, self.count(family) + 1)
+        parameter = Parameter(
+            name, name, label, initial, *bounds, phase, prior, logged, location=location
+        )
+        return self._keep(family, parameter)
+
+    def add_vector(
+        self,
+        family: Family,
+        heading: str,
+        labels: Sequence[str],
+        bounds: tuple[float, float],
+        phase: int,
+        location: Location | None,
+        initial: float | None = None,
+        centred: bool = False,
+    ) -> tuple[str, ...]:
+        """Without an initial value, ADMB starts in the middle of the bounds."""
+        start = sum(bounds) / 2 if initial is None else initial
+        template = Parameter("", heading, "", start, *bounds, phase, location=location)
+        template = replace(template, in_vector=True, centred=centred)
+        return tuple(
+            self._keep(family, replace(template, name=f"{heading}[{number}]", label=label))
+            for number, label in enumerate(labels, 1)
+        )
+
+    def _keep(self, family: Family, parameter: Parameter) -> str:
+        # GMACS's last-phase control passes over the deviations.
+        limit = None if family is Family.DEVIATIONS else self._last_phase
+        if limit is not None and parameter.phase > limit:
+            parameter = replace(parameter, phase=-1)
+        self._check(parameter)
+        self._families[family].append(parameter)
+        return parameter.name
+
+    def _check(self, parameter: Parameter) -> None:
+        shown = math.exp if parameter.logged else float
+        title = f"{parameter.name} ({parameter.label})"
+        if parameter.lower > parameter.upper:
+            raise InputError(f"the lower bound of {title} is above its upper", parameter.location)
+        if parameter.phase > 0 and not parameter.lower < parameter.upper:
+            need = "positive and apart" if parameter.logged else "apart"
+            raise InputError(
+                f"{title} is estimated, so its bounds must be {need}", parameter.location
+            )
+        if not math.isfinite(parameter.start):
+            cause = (
+                f"{title} is estimated as a log: its initial value must lie inside positive bounds"
+            )
+            raise InputError(cause, parameter.location)
+        # A fleet that takes no catch has rates of zero, which GMACS adds 1e-14 to and logs.
+        unused_rate = parameter.prior is None and parameter.phase <= 0 and parameter.initial < -32
+        if parameter.start != parameter.initial and not unused_rate:
+            self.warnings.append(
+                f"{parameter.location}: {title} has the initial value "
+                f"{shown(parameter.initial):g}, not inside its bounds, so without a pin it "
+                f"{'starts' if parameter.phase > 0 else 'is fixed'} at their middle, "
+                f"{shown(parameter.start):g}, as in ADMB."
+            )
+
+    def table(self) -> ParameterTable:
+        return ParameterTable(tuple(each for family in Family for each in self._families[family]))

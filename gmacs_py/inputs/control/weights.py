@@ -1,0 +1,26 @@
+"""Weight, maturity and legal size by class."""
+
+from __future__ import annotations
+
+from gmacs_py.arrays import Floats
+from gmacs_py.assessment.biology import Weights
+from gmacs_py.assessment.codes import WeightKind
+from gmacs_py.inputs.control.context import Context
+
+
+def read_weights(context: Context) -> Weights:
+    tokens, dimensions = context.tokens, context.dimensions
+    tokens.block = "weight at size"
+    kind = tokens.code(WeightKind, "the form of weight at size")
+    groups = dimensions.sexes * dimensions.maturities
+    if kind is WeightKind.ALLOMETRIC:
+        return Weights(kind, tokens.numbers(2 * groups, "the allometry").reshape(groups, 2))
+    rows = groups * (dimensions.year_count + 1 if kind is WeightKind.BY_YEAR else 1)
+    return Weights(kind, tokens.table(rows, dimensions.classes, "weights").values)
+
+
+def read_shares(context: Context, what: str) -> Floats:
+    """(sex, size)"""
+    dimensions = context.dimensions
+    context.tokens.block = f"proportion {what}"
+    return context.tokens.table(dimensions.sexes, dimensions.classes, f"proportions {what}").values

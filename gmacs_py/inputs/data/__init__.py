@@ -1,0 +1,1 @@
+"""The data file, a module for each section."""

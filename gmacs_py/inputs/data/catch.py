@@ -1,0 +1,88 @@
+"""The catch tables."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from gmacs_py.assessment.codes import CatchKind, SeasonKind, Units
+from gmacs_py.assessment.data import CatchData
+from gmacs_py.assessment.dimensions import Dimensions
+from gmacs_py.inputs import limits
+from gmacs_py.inputs.data import columns
+from gmacs_py.inputs.data.columns import Columns
+from gmacs_py.inputs.tokens import Table, Tokens
+from gmacs_py.inputs.versions import Layout
+
+
+def read_catch(tokens: Tokens, layout: Layout, dimensions: Dimensions) -> CatchData:
+    tokens.block = "catch"
+    headed = columns.has_headings(tokens, "catch")
+    count = tokens.integer("the number of catch series", 1, limits.SERIES)
+    lengths = [] if headed else [columns.read_row_count(tokens) for _ in range(count)]
+    tables = []
+    discard_mortalities: dict[tuple[int, int], float] = {}
+    for series in range(count):
+        tokens.block = f"catch series {series + 1}"
+        table, found = (
+            _headed_table(tokens, dimensions)
+            if headed
+            else _coded_table(tokens, lengths[series], dimensions)
+        )
+        _check_modelled_rows(table, found, dimensions, discard_mortalities)
+        tables.append(found | columns.repeated(table, series=series))
+    return CatchData(series_count=count, **columns.joined(tables))
+
+
+def _coded_table(tokens: Tokens, rows: int, dimensions: Dimensions) -> tuple[Table, Columns]:
+    table = tokens.table(rows, 11, "catch")
+    return table, {
+        **columns.year_and_season(table, 0, dimensions),
+        **columns.fleet_and_sex(table, 2, dimensions),
+        "kind": table.codes(6, CatchKind, "the type of catch"),
+        "units": table.codes(7, Units, "the units"),
+        **_measurements(table, 4),
+    }
+
+
+def _headed_table(tokens: Tokens, dimensions: Dimensions) -> tuple[Table, Columns]:
+    units = tokens.keyword("the units", columns.UNITS)
+    kind = tokens.keyword("the type of catch", columns.CATCH_KINDS)
+    heading = columns.read_heading(tokens, dimensions)
+    table = tokens.table(columns.read_row_count(tokens), 7, "catch")
+    return table, {
+        **columns.year_and_season(table, 0, dimensions),
+        **columns.repeated(table, fleet=heading["fleet"], sex=heading["sex"]),
+        **columns.repeated(table, kind=kind, units=units),
+        **_measurements(table, 2),
+    }
+
+
+def _measurements(table: Table, catch_column: int) -> Columns:
+    last = table.values.shape[1] - 1
+    return {
+        "reported": table.not_negative(catch_column, "a catch"),
+        "cv": table.positive(catch_column + 1, "a CV"),
+        "multiplier": table.not_negative(last - 2, "a multiplier"),
+        "effort": table.numbers(last - 1),
+        "discard_mortality": table.not_negative(last, "a discard mortality"),
+    }
+
+
+def _check_modelled_rows(
+    table: Table, found: Columns, dimensions: Dimensions, seen: dict[tuple[int, int], float]
+) -> None:
+    modelled = (found["year"] >= dimensions.first_year) & (found["year"] <= dimensions.last_year)
+    for row in np.flatnonzero(modelled):
+        year, season, fleet = (int(found[name][row]) for name in ("year", "season", "fleet"))
+        length = dimensions.season_lengths[year - dimensions.first_year, season]
+        if dimensions.season_kinds[season] is SeasonKind.INSTANTANEOUS and length > 0:
+            raise table[row].error(
+                f"season {season + 1} is instantaneous and has a catch in {year}, "
+                f"so its length must be 0, not {length:g}"
+            )
+        rate = found["discard_mortality"][row]
+        if seen.setdefault((fleet, year), rate) != rate:
+            raise table[row].error(
+                f"the discard mortality of {dimensions.fleets[fleet]} in {year} is {rate:g} here "
+                f"and {seen[fleet, year]:g} in an earlier row"
+            )

@@ -1,0 +1,75 @@
+"""The tables of relative abundance."""
+
+from __future__ import annotations
+
+from gmacs_py.assessment.codes import IndexKind, Maturity, Units
+from gmacs_py.assessment.data import IndexData, observable
+from gmacs_py.assessment.dimensions import Dimensions
+from gmacs_py.inputs import limits
+from gmacs_py.inputs.data import columns
+from gmacs_py.inputs.data.columns import Columns
+from gmacs_py.inputs.tokens import Table, Tokens
+from gmacs_py.inputs.versions import Layout
+
+
+def read_indices(tokens: Tokens, layout: Layout, dimensions: Dimensions) -> IndexData:
+    tokens.block = "indices"
+    headed = columns.has_headings(tokens, "indices")
+    count = tokens.integer("the number of indices", 1, limits.SERIES)
+    read = _headed_tables if headed else _coded_table
+    return read(tokens, count, dimensions)
+
+
+def _coded_table(tokens: Tokens, count: int, dimensions: Dimensions) -> IndexData:
+    kinds = tokens.codes(count, IndexKind, "the type of each index")
+    table = tokens.table(columns.read_row_count(tokens), 11, "an index")
+    found = {
+        **columns.year_and_season(table, 1, dimensions),
+        **columns.fleet_and_sex(table, 3, dimensions),
+        "maturity": table.codes(5, Maturity, "a maturity"),
+        "series": table.integers(10, "an index number", 1, count) - 1,
+    }
+    found |= _measurements(table, 6, found, count, dimensions)
+    tokens.marker(999, "the rows of the indices")
+    return IndexData(tuple(kinds), **found)
+
+
+def _headed_tables(tokens: Tokens, count: int, dimensions: Dimensions) -> IndexData:
+    kinds, tables = [], []
+    for series in range(count):
+        tokens.block = f"index {series + 1}"
+        tokens.keyword("the units", columns.UNITS)  # GMACS takes them from each row instead
+        kinds.append(tokens.keyword("the type of index", columns.INDEX_KINDS))
+        heading = columns.read_heading(tokens, dimensions)
+        del heading["shell"]
+        table = tokens.table(columns.read_row_count(tokens), 7, "an index")
+        found = columns.year_and_season(table, 1, dimensions)
+        found |= columns.repeated(table, series=series, **heading)
+        tables.append(found | _measurements(table, 3, found, count, dimensions))
+    return IndexData(tuple(kinds), **columns.joined(tables))
+
+
+def _measurements(
+    table: Table, column: int, found: Columns, count: int, dimensions: Dimensions
+) -> Columns:
+    unused = ~observable(found["year"], found["season"], dimensions)
+    table.require(unused | (table.values[:, column] > 0), column, "an index value, above zero")
+    timing = table.numbers(column + 3)
+    table.require(
+        unused | (found["year"] <= dimensions.last_year) | (timing <= 0),
+        column + 3,
+        "a timing of 0, since the year after the last has no mortality",
+    )
+    if dimensions.maturities == 1:
+        table.require(
+            unused | (found["maturity"] != Maturity.IMMATURE),
+            1,
+            "no index of immature crab alone, which a model with one maturity state cannot predict",
+        )
+    return {
+        "variance_series": table.integers(0, "an index number", 1, count) - 1,
+        "observed": table.numbers(column),
+        "cv": table.not_negative(column + 1, "a CV"),
+        "units": table.codes(column + 2, Units, "the units"),
+        "timing": timing,
+    }

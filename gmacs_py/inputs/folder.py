@@ -1,0 +1,86 @@
+"""Finding a model's files from a control file, a gmacs.dat or a folder."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from gmacs_py.errors import InputError, Location
+from gmacs_py.inputs.run_file import read_file_names
+from gmacs_py.inputs.text import read_text
+from gmacs_py.inputs.tokens import Tokens, Words
+
+RUN_FILE = "gmacs.dat"
+PIN_FILE = "gmacs.pin"
+
+
+@dataclass(frozen=True)
+class ModelFiles:
+    folder: Path
+    run: Path | None
+    data: Path
+    control: Path
+    projection: Path
+    pin: Path | None  # a gmacs.pin that lies in the folder
+
+
+def find_files(target: Path) -> ModelFiles:
+    found = existing(Path(), str(target))
+    if found is None:
+        raise InputError("no such file or folder", Location(str(target)))
+    folder = found if found.is_dir() else found.parent
+    names_others = found.is_file() and found.suffix.lower() == ".dat"
+    run = found if names_others else existing(folder, RUN_FILE)
+    control = None if found.is_dir() or names_others else found
+    pin = existing(folder, PIN_FILE)
+    if run is None:
+        control = control or _only_control_file(folder)
+        where = Location(control.name, block=f"there is no {RUN_FILE} to name the other files")
+        data, projection = (
+            _required(folder, control.stem + end, where) for end in (".dat", ".prj")
+        )
+        return ModelFiles(folder, None, data, control, projection, pin)
+    tokens = Tokens(Words.of(run.name, read_text(run)))
+    names = read_file_names(tokens)
+    return ModelFiles(
+        folder,
+        run,
+        data=_required(folder, names[0], tokens.location(0)),
+        control=control or _required(folder, names[1], tokens.location(1)),
+        projection=_required(folder, names[2], tokens.location(2)),
+        pin=pin,
+    )
+
+
+def existing(folder: Path, name: str) -> Path | None:
+    """A path as Windows finds it: in any case, and with either kind of slash."""
+    try:
+        if (folder / name).exists():
+            return folder / name
+        path = folder
+        for part in Path(name.replace("\\", "/")).parts:
+            if (path / part).exists():
+                path /= part
+                continue
+            matches = [entry for entry in path.iterdir() if entry.name.lower() == part.lower()]
+            if len(matches) != 1:
+                return None
+            path = matches[0]
+    except (OSError, ValueError):
+        return None
+    return path
+
+
+def _required(folder: Path, name: str, where: Location) -> Path:
+    path = existing(folder, name)
+    if path is None or not path.is_file():
+        raise InputError(f"the file '{name}' is not in {folder.resolve()}", where)
+    return path
+
+
+def _only_control_file(folder: Path) -> Path:
+    found = sorted(path for path in folder.iterdir() if path.suffix.lower() == ".ctl")
+    if len(found) != 1:
+        cause = f"has no {RUN_FILE} and {len(found)} .ctl files; name the control file to run"
+        raise InputError(cause, Location(str(folder)))
+    return found[0]

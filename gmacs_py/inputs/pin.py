@@ -1,0 +1,65 @@
+"""Pin files: a value for every parameter, in order. A gmacs.par is one too."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from pathlib import Path
+
+from gmacs_py.arrays import Floats
+from gmacs_py.assessment.parameters import ParameterTable
+from gmacs_py.errors import InputError, Location
+from gmacs_py.inputs.text import read_text
+from gmacs_py.inputs.tokens import Tokens, Words
+
+HEADING = re.compile(r"\s*#\s*(\w+(?:\[\d+\])?):\s*")
+
+
+def read_pin(path: Path, parameters: ParameterTable) -> Floats:
+    text = read_text(path)
+    tokens = Tokens(Words.of(path.name, text))
+    tokens.block = "parameter values"
+    _compare_headings(text, tokens.source, parameters)
+    found, wanted = tokens.remaining, len(parameters)
+    if found < wanted:
+        missing = parameters.parameters[found]
+        raise tokens.error(
+            f"has {found} values and the model has {wanted} parameters; "
+            f"the first without a value is {missing.name} ({missing.label})",
+            max(found - 1, 0),
+        )
+    if found > wanted:
+        last = parameters.parameters[-1].name
+        cause = f"has {found} values and the model has {wanted} parameters, which end with {last}"
+        raise tokens.error(cause, wanted)
+    return tokens.numbers(wanted, "a parameter's value")
+
+
+def _compare_headings(text: str, words: Words, parameters: ParameterTable) -> None:
+    """ADMB ignores the comments, but where they are gmacs.par's they show a wrong pin."""
+    headings = [
+        (number, match.group(1))
+        for number, line in enumerate(text.split("\n"), 1)
+        if (match := HEADING.fullmatch(line))
+    ]
+    expected = Counter(parameter.heading for parameter in parameters)
+    if sum(heading in expected for _, heading in headings) < len(expected) / 2:
+        return
+    on_line = Counter(words.lines)
+    ends = [*(line for line, _ in headings[1:]), text.count("\n") + 2]
+    offsets, total = {}, 0
+    for heading, count in expected.items():
+        offsets[heading] = total
+        total += count
+    read = sum(on_line[line] for line in range(headings[0][0]))
+    previous = ""
+    for (line, heading), end in zip(headings, ends, strict=True):
+        if offsets.get(heading, read) != read:
+            wanted = parameters.parameters[min(read, offsets[heading], total - 1)]
+            cause = (
+                f"does not fit this model from {wanted.name} ({wanted.label}): {heading} follows "
+                f"{read} values here, ending with {previous}, and {offsets[heading]} in the model"
+            )
+            raise InputError(cause, Location(words.file, line, "parameter values"))
+        read += sum(on_line[at] for at in range(line, end))
+        previous = heading

@@ -1,0 +1,109 @@
+"""The projection file: settings for reference points, then for projections."""
+
+from __future__ import annotations
+
+from gmacs_py.assessment.advice import (
+    Averaging,
+    FutureRecruitment,
+    ProjectionKind,
+    ProjectionSettings,
+    ReferenceSettings,
+    Window,
+)
+from gmacs_py.assessment.dimensions import Dimensions
+from gmacs_py.inputs import limits
+from gmacs_py.inputs.tokens import Tokens
+from gmacs_py.inputs.versions import Layout
+
+
+def read_projection_file(
+    tokens: Tokens, layout: Layout, dimensions: Dimensions
+) -> tuple[ReferenceSettings, ProjectionSettings]:
+    reference = _reference_settings(tokens, dimensions)
+    projection = _projection_settings(tokens, dimensions)
+    tokens.marker(9999, "the projection settings")
+    return reference, projection
+
+
+def _reference_settings(tokens: Tokens, dimensions: Dimensions) -> ReferenceSettings:
+    tokens.block = "reference points"
+    return ReferenceSettings(
+        compute_msy=tokens.flag("the switch for MSY"),
+        fixed_fleets=tuple(
+            tokens.flag(f"the fixed-F flag of {name}") for name in dimensions.fleets
+        ),
+        averaging=_averaging(tokens, dimensions, default_first=dimensions.last_year),
+        target_ratio=tokens.number("the target spawning biomass per recruit"),
+        tier=tokens.integer("the tier", 3, 5),
+        alpha=tokens.number("alpha"),
+        beta=tokens.number("beta"),
+        gamma=tokens.number("gamma"),
+        abc_share=tokens.number("the ABC buffer"),
+        yield_curve=tokens.flag("the switch for the yield curve"),
+    )
+
+
+def _projection_settings(tokens: Tokens, dimensions: Dimensions) -> ProjectionSettings:
+    tokens.block = "projections"
+    last = dimensions.last_year
+    return ProjectionSettings(
+        last_year=tokens.integer("the last year of projection", last, last + limits.YEARS),
+        kind=tokens.code(ProjectionKind, "the type of projection"),
+        levels=_counted(tokens, "strategies"),
+        bycatch=tokens.flag("the switch for bycatch"),
+        replicates=tokens.integer("the number of replicates", 0, limits.ROWS),
+        fixed_bmsy=tokens.number("the fixed BMSY"),
+        averaging=_averaging(tokens, dimensions, default_first=dimensions.first_year),
+        recruitment=tokens.code(FutureRecruitment, "the source of future recruitment"),
+        recruitment_lag=tokens.integer("the years from spawning to recruitment", 0, limits.YEARS),
+        resampled_years=_window(tokens, dimensions, "future recruitment", dimensions.first_year),
+        mean_recruitment=tokens.number("the mean recruitment"),
+        sigma=tokens.number("sigma R"),
+        autocorrelation=tokens.number("the autocorrelation of recruitment"),
+        first_deviation=tokens.number("the first recruitment deviation"),
+        control_rule=tokens.flag("the switch for the control rule"),
+        state_strategy=tokens.integer("the state harvest strategy", 0),
+        state_parameters=_counted(tokens, "parameters of the state strategy"),
+        draw_limit=tokens.integer("the most draws to project"),
+        full_diagnostics=tokens.flag("the switch for full diagnostics"),
+    )
+
+
+def _counted(tokens: Tokens, what: str) -> tuple[float, ...]:
+    count = tokens.integer(f"the number of {what}", 0, limits.SERIES)
+    return tuple(tokens.numbers(count, f"the {what}").tolist())
+
+
+def _averaging(tokens: Tokens, dimensions: Dimensions, default_first: int) -> Averaging:
+    """`default_first` is what a first year of 0 means for M, season lengths and selectivity."""
+    first, last = dimensions.first_year, dimensions.last_year
+    return Averaging(
+        recruitment=_window(tokens, dimensions, "mean recruitment", first, {-1: first + 1}),
+        sex_ratio=_window(tokens, dimensions, "the sex ratio", first),
+        fishing=_window(tokens, dimensions, "mean F", first),
+        natural_mortality=_window(tokens, dimensions, "natural mortality", default_first),
+        season_lengths=_window(tokens, dimensions, "season lengths", default_first),
+        growth_year=_year(tokens, "the year for growth", first, last, {0: last}),
+        selectivity=_window(tokens, dimensions, "selectivity", default_first),
+    )
+
+
+def _window(
+    tokens: Tokens,
+    dimensions: Dimensions,
+    what: str,
+    default_first: int,
+    shorthand: dict[int, int] | None = None,
+) -> Window:
+    earliest, latest = dimensions.first_year, dimensions.last_year
+    shorthand = {0: default_first, **(shorthand or {})}
+    first = _year(tokens, f"the first year for {what}", earliest, latest, shorthand)
+    return Window(first, _year(tokens, f"the last year for {what}", first, latest, {0: latest}))
+
+
+def _year(tokens: Tokens, what: str, earliest: int, latest: int, shorthand: dict[int, int]) -> int:
+    written = tokens.integer(what)
+    year = shorthand.get(written, written)
+    if not earliest <= year <= latest:
+        raise tokens.error(f"{what} is {year}; the years allowed are {earliest} to {latest}")
+    return year
