@@ -1,0 +1,114 @@
+"""Special functions, in ADMB's form wherever that changes a result."""
+
+from __future__ import annotations
+
+import math
+
+import autograd.numpy as anp
+import numpy as np
+from autograd.extend import defvjp, primitive
+from scipy import special
+
+from gmacs_py.arrays import Floats, Traced
+
+EXPONENT_LIMIT = 60.0
+HALF_LOG_TWO_PI = 0.5 * math.log(2 * math.pi)
+
+
+@primitive
+def bounded_exp(x: Floats) -> Floats:
+    """ADMB's mfexp: exp(x) up to |x| = 60, then levelling off at twice or half its value there."""
+    if np.abs(x).max(initial=0) <= EXPONENT_LIMIT:
+        return np.exp(x)
+    inner = np.clip(x, -EXPONENT_LIMIT, EXPONENT_LIMIT)
+    excess = np.abs(x - inner)
+    return np.exp(inner) * ((1 + 2 * excess) / (1 + excess)) ** np.sign(x)
+
+
+@primitive
+def _bounded_exp_slope(x: Floats, value: Floats) -> Floats:
+    if np.abs(x).max(initial=0) <= EXPONENT_LIMIT:
+        return value
+    excess = np.maximum(np.abs(x) - EXPONENT_LIMIT, 0)
+    return value / ((1 + 2 * excess) * (1 + excess))
+
+
+defvjp(bounded_exp, lambda value, x: lambda slope: slope * _bounded_exp_slope(x, value))
+
+
+def logistic(x: Traced) -> Traced:
+    return 1 / (1 + bounded_exp(-x))
+
+
+@primitive
+def mean_survival(hazard: Floats) -> Floats:
+    """(1 - exp(-Z)) / Z: the share of a cohort alive, averaged over a season."""
+    negative = -hazard
+    return np.expm1(negative) / negative
+
+
+# The derivative is (exp(-Z) - value) / Z, and exp(-Z) = 1 - Z * value.
+defvjp(mean_survival, lambda value, hazard: lambda slope: slope * ((1 - value) / hazard - value))
+
+
+log_gamma = primitive(lambda x: special.gammaln(x))
+_digamma = primitive(lambda x: special.digamma(x))
+defvjp(log_gamma, lambda _, x: lambda slope: slope * _digamma(x))
+
+
+@primitive
+def gamma_cdf(x: Floats, shape: Floats) -> Floats:
+    """The regularised lower incomplete gamma function, for arguments of one array shape."""
+    return special.gammainc(shape, x)
+
+
+@primitive
+def _gamma_density(x: Floats, shape: Floats) -> Floats:
+    positive = np.maximum(x, np.finfo(float).tiny)
+    return np.exp((shape - 1) * np.log(positive) - x - special.gammaln(shape)) * (x > 0)
+
+
+@primitive
+def _gamma_cdf_shape_slope(x: Floats, shape: Floats) -> Floats:
+    """A central difference, good to about 1e-9: the exact series needs of the order of x terms."""
+    step = 3e-5 * np.minimum(shape, np.sqrt(shape))
+    return (special.gammainc(shape + step, x) - special.gammainc(shape - step, x)) / (2 * step)
+
+
+defvjp(
+    gamma_cdf,
+    lambda _, x, shape: lambda slope: slope * _gamma_density(x, shape),
+    lambda _, x, shape: lambda slope: slope * _gamma_cdf_shape_slope(x, shape),
+)
+
+# Abramowitz and Stegun 26.2.17, highest power first. ADMB's results hold its error of 7.5e-8.
+_TAIL = np.array([1.330274429, -1.821255978, 1.781477937, -0.356563782, 0.319381530, 0.0])
+_TAIL_SLOPE = np.polyder(_TAIL)
+_TAIL_SCALE = 0.2316419
+_NORMAL_PEAK = 0.3989422804
+
+
+@primitive
+def normal_cdf(x: Floats) -> Floats:
+    tail = (
+        _NORMAL_PEAK * np.exp(-0.5 * x * x) * np.polyval(_TAIL, 1 / (1 + _TAIL_SCALE * np.abs(x)))
+    )
+    return np.where(x >= 0, 1 - tail, tail)
+
+
+@primitive
+def _normal_cdf_slope(x: Floats) -> Floats:
+    distance = np.abs(x)
+    u = 1 / (1 + _TAIL_SCALE * distance)
+    factor = distance * np.polyval(_TAIL, u) + _TAIL_SCALE * u * u * np.polyval(_TAIL_SLOPE, u)
+    return _NORMAL_PEAK * np.exp(-0.5 * x * x) * factor
+
+
+defvjp(normal_cdf, lambda _, x: lambda slope: slope * _normal_cdf_slope(x))
+
+
+def kept_positive(x: Traced, floor: float) -> tuple[Traced, Traced]:
+    """ADMB's posfun: floor / (2 - x / floor) below the floor, and a penalty for being there."""
+    shortfall = anp.where(x < floor, floor - x, np.zeros(anp.shape(x)))
+    value = x + shortfall + (floor / (1 + shortfall / floor) - floor)
+    return value, 0.01 * anp.sum(anp.square(shortfall))
