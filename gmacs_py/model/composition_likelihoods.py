@@ -1,0 +1,69 @@
+"""Negative log likelihoods of compositions.
+
+Each takes observed and predicted proportions (row, cell), the input sample size (row, 1) and its
+estimated multiplier (row, 1), and gives one value for each row.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import autograd.numpy as anp
+import numpy as np
+
+from gmacs_py.arrays import Floats, Traced
+from gmacs_py.assessment.codes import CompositionLikelihood
+from gmacs_py.autodiff.special import log_gamma
+
+TINY = 1e-8
+
+
+def multinomial(observed: Floats, predicted: Traced, size: Floats, multiplier: Traced) -> Traced:
+    """With GMACS's constant, which uses log Gamma(n) where the density has log Gamma(n + 1)."""
+    effective = size * multiplier
+    counts = effective * observed
+    terms = log_gamma(counts + (observed <= 0)) - counts * anp.log(TINY + predicted)
+    return anp.sum(terms, axis=1) - log_gamma(effective).reshape(-1)
+
+
+def robust_multinomial(
+    observed: Floats, predicted: Traced, size: Floats, multiplier: Traced
+) -> Traced:
+    """A normal with variance (o (1 - o) + 0.1 / cells) / n, whose density is raised by 0.01."""
+    cells = observed.shape[1]
+    rescale = 1 / (1 + cells * TINY)
+    padded = (observed + TINY) * rescale
+    variance = (0.1 / cells + padded * (1 - padded)) / (size * multiplier)
+    exponent = anp.square(predicted - observed) * (-0.5 * rescale**2 / variance)
+    return 0.5 * anp.sum(anp.log(variance), axis=1) - anp.sum(
+        anp.log(anp.exp(exponent) + 0.01), axis=1
+    )
+
+
+def dirichlet(observed: Floats, predicted: Traced, size: Floats, multiplier: Traced) -> Traced:
+    effective = size * multiplier
+    concentration = effective * predicted
+    terms = log_gamma(concentration) - (concentration - 1) * np.log(1e-10 + observed)
+    return anp.sum(terms, axis=1) - log_gamma(effective).reshape(-1)
+
+
+def dirichlet_multinomial(
+    observed: Floats, predicted: Traced, size: Floats, multiplier: Traced
+) -> Traced:
+    """The linear form of Thorson and others (2017), with the multiplier as theta."""
+    sampled = size > 0
+    size = np.where(sampled, size, 1.0)
+    total, counts = size * multiplier, size * observed
+    concentration = total * predicted
+    cells = log_gamma(concentration) - log_gamma(counts + concentration) + log_gamma(counts + 1)
+    whole = log_gamma(size + total) - log_gamma(total) - log_gamma(size + 1)
+    return (anp.sum(cells, axis=1) + whole.reshape(-1)) * sampled.ravel()
+
+
+LIKELIHOODS: dict[CompositionLikelihood, Callable[[Floats, Traced, Floats, Traced], Traced]] = {
+    CompositionLikelihood.NONE: lambda observed, *_: np.zeros(len(observed)),
+    CompositionLikelihood.MULTINOMIAL: multinomial,
+    CompositionLikelihood.ROBUST_MULTINOMIAL: robust_multinomial,
+    CompositionLikelihood.DIRICHLET: dirichlet,
+    CompositionLikelihood.DIRICHLET_MULTINOMIAL: dirichlet_multinomial,
+}

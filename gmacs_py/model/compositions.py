@@ -1,0 +1,142 @@
+"""Predicted size compositions and their likelihood."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import autograd.numpy as anp
+import numpy as np
+
+from gmacs_py.arrays import Integers, Traced
+from gmacs_py.assessment.assessment import Assessment
+from gmacs_py.assessment.codes import CompositionTiming, Sex
+from gmacs_py.autodiff.indexing import Index, accumulate
+from gmacs_py.autodiff.special import mean_survival
+from gmacs_py.model.composition_likelihoods import LIKELIHOODS
+from gmacs_py.model.indices import schedule_by_index
+from gmacs_py.model.sampling import Hazards, Numbers, Terms, caught_share
+from gmacs_py.model.selectivity import TINY
+from gmacs_py.model.splices import Splice, splices
+from gmacs_py.model.stock import Dynamics, Stock
+from gmacs_py.model.values import Values, index_of
+
+
+@dataclass(frozen=True, eq=False)
+class CompositionFit:
+    predicted: list[Traced]  # (row, column) for each of `Compositions.splices`
+    likelihood: Traced  # by splice number
+
+
+class Compositions:
+    def __init__(self, assessment: Assessment, dynamics: Dynamics) -> None:
+        self.splices = splices(assessment)
+        self._count = len(assessment.controls.log_sample_size_factors)
+        alike: dict[tuple, list[Splice]] = defaultdict(list)
+        for splice in self.splices:
+            alike[splice.control.likelihood, splice.observed.shape[1]].append(splice)
+        self._batches = [_Batch(assessment, dynamics, members) for members in alike.values()]
+
+    def __call__(self, values: Values, stock: Stock) -> CompositionFit:
+        predicted, likelihood = {}, np.zeros(self._count)
+        for batch in self._batches:
+            proportions = batch.predict(values, stock)
+            likelihood = likelihood + batch.likelihood(values, proportions)
+            predicted.update({number: proportions[rows] for number, rows in batch.rows.items()})
+        return CompositionFit([predicted[splice.number] for splice in self.splices], likelihood)
+
+
+class _Batch:
+    """Splices with one likelihood and width, stacked. A sample is one row of one of their parts."""
+
+    def __init__(self, assessment: Assessment, dynamics: Dynamics, members: list[Splice]) -> None:
+        dimensions, controls = assessment.dimensions, assessment.controls
+        counts = [len(splice.observed) for splice in members]
+        starts = np.cumsum([0, *counts])
+        self.rows = {
+            splice.number: slice(*starts[at : at + 2]) for at, splice in enumerate(members)
+        }
+        self._observed = np.vstack([splice.observed for splice in members])
+        self._size = np.concatenate(
+            [each.sample_size * each.control.sample_size_factor for each in members]
+        )[:, None]
+        numbers = np.repeat([splice.number for splice in members], counts)
+        names = [controls.log_sample_size_factors[number] for number in numbers]
+        self._log_multipliers = index_of(assessment.parameters, names)
+        self._splices = Index(numbers, len(controls.log_sample_size_factors))
+        self._function = LIKELIHOODS[members[0].control.likelihood]
+
+        parts = [part for splice in members for part in splice.parts]
+        tables = assessment.data.compositions
+
+        def column(name: str) -> Integers:
+            return np.concatenate([getattr(tables[part.table], name)[part.rows] for part in parts])
+
+        def by_part(found: list) -> Integers:
+            return np.repeat(found, [len(part.rows) for part in parts])
+
+        # With two maturity states, GMACS looks at maturity for one sex and at shell for both.
+        by_maturity = (dimensions.maturities == 2) & (column("sex") != Sex.BOTH)
+        terms = Terms.of(
+            dimensions,
+            column("year"),
+            column("season"),
+            column("sex"),
+            np.where(by_maturity, column("maturity"), 0),
+            np.where(by_maturity, 0, column("shell")),
+        )
+        cells = (column("fleet")[terms.row], terms.year, terms.sex)
+        self._numbers = Numbers(dimensions, terms)
+        self._share = caught_share(dynamics.selectivity, cells, column("kind")[terms.row], TINY)
+
+        # GMACS averages a catch over the season with the mortality of mature crab.
+        timings = by_part([controls.compositions[part.table].timing for part in parts])
+        caught = (timings == CompositionTiming.CATCH)[terms.row]
+        self._caught = Index(np.flatnonzero(caught), len(caught))
+        self._not_caught = (~caught).astype(float)[:, None]
+        self._hazards = Hazards(dimensions, terms.where(caught), terms.sex[caught], 0)
+
+        # A catchability cancels out unless the row has several parts.
+        indices = [
+            controls.compositions[part.table].catchability_index if len(splice.parts) > 1 else None
+            for splice in members
+            for part in splice.parts
+        ]
+        index = by_part([-1 if each is None else each for each in indices])[terms.row]
+        self._scaled = Index(np.flatnonzero(index >= 0), len(index))
+        self._not_scaled = (index < 0).astype(float)
+        self._catchability = schedule_by_index(
+            assessment,
+            [control.catchability for control in controls.indices],
+            index[index >= 0],
+            column("year")[terms.row][index >= 0],
+        )
+
+        row = np.concatenate(
+            [np.arange(*starts[at : at + 2]) for at, each in enumerate(members) for _ in each.parts]
+        )
+        columns = np.vstack([part.columns for part in parts])
+        width = self._observed.shape[1]
+        self._whole_rows = width == dimensions.classes and (columns == np.arange(width)).all()
+        if self._whole_rows:
+            self._destinations = Index(row[terms.row], len(self._observed))
+        else:
+            self._destinations = Index(
+                (row[:, None] * width + columns)[terms.row], self._observed.size
+            )
+
+    def predict(self, values: Values, stock: Stock) -> Traced:
+        at_size = self._numbers(stock) * self._share(stock.curves)
+        if self._caught.positions.size:
+            averaged = accumulate(mean_survival(self._hazards(stock)), self._caught)
+            at_size = at_size * (averaged + self._not_caught)
+        if self._scaled.positions.size:
+            catchability = accumulate(self._catchability(values), self._scaled) + self._not_scaled
+            at_size = at_size * catchability.reshape(-1, 1)
+        totals = accumulate(at_size, self._destinations).reshape(self._observed.shape)
+        return totals * (1 / anp.sum(totals, axis=1, keepdims=True))
+
+    def likelihood(self, values: Values, predicted: Traced) -> Traced:
+        multiplier = anp.exp(values[self._log_multipliers]).reshape(-1, 1)
+        by_row = self._function(self._observed, predicted, self._size, multiplier)
+        return accumulate(by_row, self._splices)

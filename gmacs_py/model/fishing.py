@@ -1,0 +1,103 @@
+"""Fishing mortality. An event is a fleet's fishing in one season of one year."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import autograd.numpy as anp
+import numpy as np
+
+from gmacs_py.arrays import Integers, Traced
+from gmacs_py.assessment.assessment import Assessment
+from gmacs_py.autodiff.indexing import Index, accumulate, take
+from gmacs_py.model.selectivity import Curves, Product, Selectivity
+from gmacs_py.model.values import Values
+
+CAPTURE_FLOOR = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class SeasonFishing:
+    """Rates summed over fleets: (year, sex, size)."""
+
+    killed: Traced  # retained, or discarded and dead
+    captured: Traced
+
+
+@dataclass(frozen=True, eq=False)
+class FishingRates:
+    by_event: Traced  # (event, sex): the capture rate of fully selected crab
+    by_season: list[SeasonFishing | None]
+
+
+class Fishing:
+    """killed = F * capture * (retention + (1 - retention) * discard mortality)"""
+
+    def __init__(self, assessment: Assessment, selectivity: Selectivity) -> None:
+        dimensions, catch = assessment.dimensions, assessment.data.catch
+        self.fished = catch.fished(dimensions)  # (fleet, year, season)
+        self.fleet, self.year, self.season = np.nonzero(self.fished)
+        self.discard_mortality = catch.discard_mortalities(dimensions)  # (fleet, year)
+        self.retains = np.array(
+            [gear.retains for gear in assessment.controls.gears]
+        )  # (fleet, sex)
+        self._sexes = dimensions.sexes
+        self._events = np.full(self.fished.shape, -1)
+        self._events[self.fished] = np.arange(len(self.fleet))
+        self._compile_rates(assessment)
+        self._seasons = [
+            _Season(self, selectivity, events) if len(events) else None
+            for events in (np.flatnonzero(self.season == at) for at in range(dimensions.seasons))
+        ]
+
+    def _compile_rates(self, assessment: Assessment) -> None:
+        """log F is a sum of parameters: lists each with the (event, sex) cell that it adds to."""
+        female_events = assessment.data.catch.fished(assessment.dimensions, females=True)
+        terms: list[tuple[int, str]] = []
+        for fleet, control in enumerate(assessment.controls.fishing):
+            events = self._events[fleet][self.fished[fleet]] * self._sexes
+            for sex in range(self._sexes):
+                terms += [(event + sex, control.log_mean) for event in events]
+                terms += zip(events + sex, control.deviations, strict=False)
+            if self._sexes == 2:
+                terms += [(event + 1, control.female_offset) for event in events]
+                with_females = self._events[fleet][female_events[fleet]] * 2 + 1
+                terms += zip(with_females, control.female_deviations, strict=False)
+        parameters = assessment.parameters
+        self._terms = Index(parameters.positions(name for _, name in terms), len(parameters))
+        self._cells = Index([cell for cell, _ in terms], len(self.fleet) * self._sexes)
+
+    def cell(self, fleet: Integers, year: Integers, season: Integers, sex: Integers) -> Index:
+        """Positions in `by_event`, flattened. Years count from the first."""
+        cells = self._events[fleet, year, season] * self._sexes + sex
+        return Index(cells, len(self.fleet) * self._sexes)
+
+    def __call__(self, values: Values, curves: Curves) -> FishingRates:
+        rates = anp.exp(accumulate(values[self._terms], self._cells)).reshape(-1, self._sexes)
+        return FishingRates(
+            rates, [season(rates, curves) if season else None for season in self._seasons]
+        )
+
+    def by_fleet(self, rates: FishingRates) -> Traced:
+        """(fleet, year, season, sex), and zero where there is no event."""
+        placed = accumulate(rates.by_event, Index(np.flatnonzero(self.fished), self.fished.size))
+        return placed.reshape(*self.fished.shape, self._sexes)
+
+
+class _Season:
+    def __init__(self, fishing: Fishing, selectivity: Selectivity, events: Integers) -> None:
+        fleet, year = fishing.fleet[events], fishing.year[events]
+        cells = (fleet[:, None], year[:, None], np.arange(fishing.retains.shape[1]))
+        dying = fishing.discard_mortality[fleet, year][:, None]
+        retained = (1 - dying) * fishing.retains[fleet]
+        self._killed = Product(selectivity, cells, dying, retained, CAPTURE_FLOOR)
+        self._captured = Product(selectivity, cells, 1.0, 0.0, CAPTURE_FLOOR)
+        self._events = Index(events, len(fishing.fleet))
+        self._years = Index(year, fishing.fished.shape[1])
+
+    def __call__(self, rates: Traced, curves: Curves) -> SeasonFishing:
+        rate = take(rates, self._events).reshape(len(self._years.positions), -1, 1)
+        return SeasonFishing(
+            killed=accumulate(rate * self._killed(curves), self._years),
+            captured=accumulate(rate * self._captured(curves), self._years),
+        )

@@ -1,0 +1,192 @@
+"""Molting, growth at a molt, and maturing."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import autograd.numpy as anp
+import numpy as np
+
+from gmacs_py.arrays import Integers, Traced
+from gmacs_py.assessment.assessment import Assessment
+from gmacs_py.assessment.biology import Probability, SizeTransition
+from gmacs_py.assessment.codes import IncrementKind, ProbabilityKind
+from gmacs_py.autodiff.indexing import Index, take
+from gmacs_py.autodiff.special import logistic
+from gmacs_py.errors import InputError
+from gmacs_py.model import von_bertalanffy
+from gmacs_py.model.densities import roughness
+from gmacs_py.model.series import Columns, Matrix, patterns
+from gmacs_py.model.transitions import DistributedGrowth, mean_increment, spread
+from gmacs_py.model.values import Values
+
+BY_CLASS = (IncrementKind.BY_CLASS, IncrementKind.BY_CLASS_ALTERNATE)
+
+
+@dataclass(frozen=True, eq=False)
+class Molts:
+    """What happens in the growth season of each year."""
+
+    molting: Traced  # (year, sex, size)
+    maturing: Traced  # (year, sex, size), by the size after the molt
+    matrices: Traced  # (pattern, sex, size before, size after)
+    pattern: Integers  # (year,)
+
+    def in_years(self, rows: Integers) -> Molts:
+        """The given years, counted from the first, in any order and as often as wanted."""
+        index = Index(rows, len(self.pattern))
+        return Molts(
+            take(self.molting, index), take(self.maturing, index), self.matrices, self.pattern[rows]
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class SexGrowth:
+    """Patterns are the distinct sets of parameter values, in order of first use."""
+
+    parameters: list[Traced]  # each (pattern, 1); empty for increments by class
+    increments: Traced  # (pattern, size); zero where the model has none
+    matrices: Traced  # (pattern, size before, size after)
+
+
+@dataclass(frozen=True, eq=False)
+class GrowthRates:
+    molts: Molts
+    by_sex: list[SexGrowth]
+    molt_roughness: Traced
+
+
+class _Transition:
+    def __init__(self, assessment: Assessment, sex: int, control: SizeTransition) -> None:
+        self._control, self._sex = control, sex
+        self._dimensions = dimensions = assessment.dimensions
+        rows, self.pattern = patterns(assessment, control.parameters, dimensions.years.tolist())
+        self.count = len(rows)
+        if control.given:
+            self.pattern = control.given.table_by_year[: dimensions.year_count]
+            self.count = len(control.given.tables)
+            rows = rows[:1] * self.count
+        elif control.increment is not IncrementKind.NONE:
+            self._distributed = DistributedGrowth(control.kind, dimensions, sex, self.count)
+        self._by_class = (
+            Matrix(assessment, [row[:-1] for row in rows])
+            if control.increment in BY_CLASS
+            else None
+        )
+        self._parameters = Columns(
+            assessment, [row[-1:] for row in rows] if self._by_class else rows
+        )
+
+    def __call__(self, values: Values) -> SexGrowth:
+        control, dimensions = self._control, self._dimensions
+        parameters = self._parameters(values)
+        if control.increment is IncrementKind.NONE:
+            increments = np.zeros((self.count, dimensions.classes))
+        elif self._by_class:
+            increments = self._by_class(values)
+        else:
+            increments = mean_increment(control.increment, dimensions.midpoints, parameters)
+        if control.given:
+            matrices = control.given.tables
+        elif control.increment is IncrementKind.NONE:
+            used = dimensions.classes_by_sex[self._sex]
+            matrices = anp.concatenate(
+                [
+                    von_bertalanffy.growth_matrix(
+                        control.kind,
+                        dimensions.size_breaks,
+                        used,
+                        [each[at] for each in parameters],
+                    )[None]
+                    for at in range(self.count)
+                ]
+            )
+        else:
+            matrices = self._distributed(increments, spread(control.increment, parameters))
+        return SexGrowth(parameters, increments, matrices)
+
+
+class _Probability:
+    """A (pattern, size) table and each year's row in it."""
+
+    def __init__(self, assessment: Assessment, control: Probability, *, maturing: bool) -> None:
+        dimensions = assessment.dimensions
+        self._control, self._sizes = control, dimensions.midpoints
+        # GMACS leaves a constant probability of maturing at zero.
+        self._constant = np.full((1, dimensions.classes), 0.0 if maturing else 1.0)
+        rows, self.pattern = patterns(assessment, control.parameters, dimensions.years.tolist())
+        self.count = len(rows)
+        if control.given:
+            self._constant = control.given.tables
+            self.pattern = control.given.table_by_year[: dimensions.year_count]
+            self.count = len(self._constant)
+        elif control.kind is ProbabilityKind.BY_CLASS:
+            if assessment.rules.by_class_uses_first_parameter:
+                rows = [row[:1] * len(row) for row in rows]
+            self._by_class = Matrix(assessment, rows)
+        elif control.kind is ProbabilityKind.LOGISTIC:
+            # For maturing, GMACS takes the mean as the CV too.
+            self._logistic = Columns(
+                assessment, [row[:1] * 2 for row in rows] if maturing else rows
+            )
+
+    def __call__(self, values: Values) -> Traced:
+        if self._control.kind is ProbabilityKind.BY_CLASS:
+            return self._by_class(values)
+        if self._control.kind is ProbabilityKind.LOGISTIC:
+            middle, cv = self._logistic(values)
+            return 1 - logistic((self._sizes - middle) / (middle * cv))
+        return self._constant
+
+
+def _stacked_rows(parts: list[_Probability] | list[_Transition]) -> tuple[Integers, int]:
+    """(year, sex) rows in the sexes' tables put end to end, and the length of that."""
+    starts = np.cumsum([0] + [part.count for part in parts])
+    return np.stack([part.pattern for part in parts], axis=1) + starts[:-1], int(starts[-1])
+
+
+class Growth:
+    def __init__(self, assessment: Assessment) -> None:
+        self._control = control = assessment.controls.growth
+        self._transitions = [
+            _Transition(assessment, *each) for each in enumerate(control.transitions)
+        ]
+        self._molting = [_Probability(assessment, each, maturing=False) for each in control.molting]
+        self._maturing = [
+            _Probability(assessment, each, maturing=True) for each in control.maturing
+        ]
+        self.transition_by_year = np.stack([each.pattern for each in self._transitions], axis=1)
+        rows, count = _stacked_rows(self._transitions)
+        molt_rows, molt_count = _stacked_rows(self._molting)
+        if control.females_copy_males:
+            molt_rows[:, 1] = molt_rows[:, 0]
+            if self._transitions[1].count > self._transitions[0].count:
+                raise InputError("females take the males' growth, so they cannot have more blocks")
+        unique, pattern = np.unique(rows, axis=0, return_inverse=True)
+        self._matrix_rows, self._pattern = Index(unique, count), pattern.ravel()
+        self._molt_rows = Index(molt_rows, molt_count)
+        self._maturing_rows = Index(*_stacked_rows(self._maturing)) if self._maturing else None
+
+    def __call__(self, values: Values) -> GrowthRates:
+        by_sex = [transition(values) for transition in self._transitions]
+        if self._control.females_copy_males:
+            # The females' n-th matrix becomes the males' n-th, whichever years those cover.
+            copied = by_sex[0].matrices[: self._transitions[1].count]
+            by_sex[1] = SexGrowth(by_sex[1].parameters, by_sex[1].increments, copied)
+        molt_tables = [probability(values) for probability in self._molting]
+        molting = take(anp.concatenate(molt_tables), self._molt_rows)
+        maturing = np.zeros(molting.shape)
+        if self._maturing_rows:
+            tables = anp.concatenate([probability(values) for probability in self._maturing])
+            maturing = take(tables, self._maturing_rows)
+        matrices = take(anp.concatenate([each.matrices for each in by_sex]), self._matrix_rows)
+        # GMACS measures the males' table once for each sex that molts by class.
+        by_class = [each.kind is ProbabilityKind.BY_CLASS for each in self._control.molting]
+        rough = sum(
+            roughness(
+                molt_tables[0] if by_class[0] and len(table) == len(molt_tables[0]) else table
+            )
+            for table, used in zip(molt_tables, by_class, strict=True)
+            if used
+        )
+        return GrowthRates(Molts(molting, maturing, matrices, self._pattern), by_sex, rough)

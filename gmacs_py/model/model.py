@@ -1,0 +1,160 @@
+"""The whole model: from parameter values to the stock, the fits and the objective."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import autograd.numpy as anp
+import numpy as np
+
+from gmacs_py.arrays import Booleans, Traced
+from gmacs_py.assessment.assessment import Assessment
+from gmacs_py.assessment.codes import InitialState, Penalty, StockRecruit
+from gmacs_py.assessment.data import IncrementData, TagData
+from gmacs_py.autodiff.indexing import Index
+from gmacs_py.model.catch import Catch, CatchFit
+from gmacs_py.model.compositions import CompositionFit, Compositions
+from gmacs_py.model.densities import normal
+from gmacs_py.model.growth_data import IncrementFit, Increments, Tags, increments_are_fitted
+from gmacs_py.model.indices import IndexFit, Indices
+from gmacs_py.model.penalties import Penalties
+from gmacs_py.model.priors import Priors
+from gmacs_py.model.stock import Dynamics, Stock
+from gmacs_py.model.stock_recruit import BevertonHolt
+from gmacs_py.model.values import Values, index_of
+
+MALE_SHARE_SD = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Components:
+    """The terms of the objective, each after its emphasis factors."""
+
+    catch: Traced
+    indices: Traced
+    compositions: Traced
+    recruitment: Traced
+    tagging: Traced
+    increments: Traced
+    penalties: Traced
+    priors: Traced
+    initial_sizes: Traced
+    positive_growth: Traced
+
+    @property
+    def total(self) -> Traced:
+        return sum(vars(self).values())
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """Likelihoods and penalties here are negative logs before any emphasis factor."""
+
+    stock: Stock
+    catch: CatchFit
+    indices: IndexFit
+    compositions: CompositionFit
+    increments: IncrementFit | None
+    tagging: Traced  # (sex,)
+    recruitment_residuals: Traced  # (year,)
+    recruitment_likelihood: Traced
+    male_share_likelihood: Traced
+    penalties: dict[Penalty, Traced]
+    priors: Traced  # (parameter,)
+    components: Components
+
+
+class Model:
+    """Building one turns an assessment's options into index arrays; evaluating it is then fast."""
+
+    def __init__(self, assessment: Assessment) -> None:
+        self.assessment = assessment
+        controls, growth_data = assessment.controls, assessment.data.growth
+        self.dynamics = dynamics = Dynamics(assessment)
+        self.catch = Catch(assessment, dynamics)
+        self.indices = Indices(assessment, dynamics)
+        self.compositions = Compositions(assessment, dynamics)
+        self._increments = None
+        if isinstance(growth_data, IncrementData) and increments_are_fitted(assessment):
+            self._increments = Increments(assessment, growth_data)
+        self._tags = (
+            Tags(assessment, dynamics, growth_data) if isinstance(growth_data, TagData) else None
+        )
+        curved = controls.recruitment.curve is StockRecruit.BEVERTON_HOLT
+        self._curve = BevertonHolt(assessment) if curved else None
+        self._penalties = Penalties(assessment, dynamics)
+        self._priors: dict[int, Priors] = {}
+        self._male_shares = index_of(assessment.parameters, controls.recruitment.male_share_logits)
+        self.composition_emphasis = np.zeros(len(controls.log_sample_size_factors))
+        for control in controls.compositions:
+            self.composition_emphasis[control.splice] = control.emphasis
+
+    def evaluate(self, values: Values, phase: int | None = None) -> Evaluation:
+        """The phase, by default the last, decides which priors and penalties apply."""
+        table, controls = self.assessment.parameters, self.assessment.controls
+        phase = phase or table.last_phase
+        active = table.active(phase)
+        stock = self.dynamics(values)
+        catch, indices = self.catch(stock), self.indices(values, stock)
+        compositions = self.compositions(values, stock)
+        increments = self._increments(stock) if self._increments else None
+        tagging = self._tags(stock) if self._tags else np.zeros(self.assessment.dimensions.sexes)
+        residuals = self._recruitment_residuals(values, stock)
+        sigma = anp.exp(values[self.dynamics.recruitment.log_sigma])
+        recruitment, male_shares = anp.sum(normal(residuals, sigma)), 0.0
+        if active[self._male_shares.positions].any():
+            male_shares = anp.sum(normal(values[self._male_shares], MALE_SHARE_SD))
+        penalties = self._penalties(values, stock, active, phase >= table.last_phase)
+        if phase not in self._priors:
+            self._priors[phase] = Priors(table, phase)
+        prior_total, priors = self._priors[phase](values)
+
+        emphasis = controls.emphasis
+        components = Components(
+            catch=anp.dot(np.array(emphasis.catch), catch.likelihood),
+            indices=anp.dot(
+                np.array([each.emphasis for each in controls.indices]), indices.likelihood
+            ),
+            compositions=anp.dot(self.composition_emphasis, compositions.likelihood),
+            recruitment=recruitment + male_shares,
+            tagging=emphasis.tagging * anp.sum(tagging) if emphasis.tagging else 0.0,
+            increments=anp.sum(increments.likelihood) if increments else 0.0,
+            penalties=sum(
+                weight * penalties[name] for name, weight in emphasis.penalties.items() if weight
+            ),
+            priors=prior_total,
+            initial_sizes=self._initial_sizes(values, active),
+            # GMACS never resets this, so it grows with every call; an evaluation makes one a phase.
+            positive_growth=phase * increments.positive_growth_penalty if increments else 0.0,
+        )
+        return Evaluation(
+            stock,
+            catch,
+            indices,
+            compositions,
+            increments,
+            tagging,
+            residuals,
+            recruitment,
+            male_shares,
+            penalties,
+            priors,
+            components,
+        )
+
+    def _recruitment_residuals(self, values: Values, stock: Stock) -> Traced:
+        expected = self._curve and self._curve.log_expected(
+            values,
+            stock.spawning_biomass,
+            stock.natural_mortality,
+            stock.growth.molts,
+            stock.recruits.sizes,
+        )
+        return self.dynamics.recruitment.residuals(values, stock.recruits, expected)
+
+    def _initial_sizes(self, values: Values, active: Booleans) -> Traced:
+        """The sum of squares of the scaled initial numbers that are being estimated."""
+        if self.assessment.controls.initial.state is not InitialState.FREE_SCALED:
+            return 0.0
+        positions = self.dynamics.initial.parameters.positions
+        return anp.sum(anp.square(values[Index(positions[active[positions]], len(active))]))

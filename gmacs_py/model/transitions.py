@@ -1,0 +1,75 @@
+"""Growth matrices: the chance of each class after a molt (columns) given that before (rows)."""
+
+from __future__ import annotations
+
+import autograd.numpy as anp
+import numpy as np
+
+from gmacs_py.arrays import Floats, Traced
+from gmacs_py.assessment.codes import IncrementKind, TransitionKind
+from gmacs_py.assessment.dimensions import Dimensions
+from gmacs_py.autodiff.indexing import Index, accumulate, take
+from gmacs_py.autodiff.special import gamma_cdf, normal_cdf
+
+
+def mean_increment(kind: IncrementKind, size: Floats, parameters: list[Traced]) -> Traced:
+    """Linear: a - b * size. Power law: exp(a) * size^b - size, or that through two points."""
+    if kind is IncrementKind.LINEAR:
+        return parameters[0] - parameters[1] * size
+    if kind is IncrementKind.POWER_LAW:
+        return anp.exp(parameters[0] + parameters[1] * np.log(size)) - size
+    small, from_small, large, from_large = parameters[:4]
+    power = anp.log(from_large / from_small) / anp.log(large / small)
+    return from_small * anp.exp(power * anp.log(size / small)) - size
+
+
+def spread(kind: IncrementKind, parameters: list[Traced]) -> Traced:
+    """The gamma scale, or the normal standard deviation."""
+    return anp.exp(parameters[-1]) if kind is IncrementKind.POWER_LAW else parameters[-1]
+
+
+class DistributedGrowth:
+    """Differences of a distribution function over the size breaks. Crab do not shrink."""
+
+    def __init__(
+        self, kind: TransitionKind, dimensions: Dimensions, sex: int, pattern_count: int
+    ) -> None:
+        self._kind = kind
+        classes, used = dimensions.classes, dimensions.classes_by_sex[sex]
+        self._shape = (pattern_count, classes, classes + 1)
+        row, edge = np.ogrid[:classes, : classes + 1]
+        if kind is TransitionKind.GAMMA_SIZE:
+            # The distribution is cut off at both ends, and each row is scaled to sum to one.
+            computed = (row < used) & (edge >= row) & (edge <= used)
+            self._ones = np.zeros(computed.shape)
+            self._inside = (computed[:, 1:] & computed[:, :-1]).astype(float)
+            self._empty_rows = (row >= used).astype(float)
+        else:
+            # The tails join the class of origin and the last class.
+            last = classes if kind is TransitionKind.NORMAL else used
+            computed = (row < used - 1) & (edge > row) & (edge < last)
+            self._ones = (((row < used - 1) | (row == last - 1)) & (edge >= last)).astype(float)
+        pattern, origin, limit = np.nonzero(np.broadcast_to(computed, self._shape))
+        self._cells = Index(
+            np.ravel_multi_index((pattern, origin, limit), self._shape), int(np.prod(self._shape))
+        )
+        self._origins = Index(pattern * classes + origin, pattern_count * classes)
+        self._patterns = Index(pattern, pattern_count)
+        self._breaks, self._sizes = dimensions.size_breaks[limit], dimensions.midpoints[origin]
+
+    def __call__(self, increments: Traced, spreads: Traced) -> Traced:
+        """(pattern, size, size), from (pattern, size) and (pattern, 1)."""
+        increment = take(increments.reshape(-1), self._origins)
+        scale = take(spreads.reshape(-1), self._patterns)
+        if self._kind is TransitionKind.GAMMA_SIZE:
+            below = gamma_cdf(self._breaks / scale, (self._sizes + increment) / scale)
+        elif self._kind is TransitionKind.GAMMA_INCREMENT:
+            below = gamma_cdf((self._breaks - self._sizes) / scale, increment / scale)
+        else:
+            below = normal_cdf((self._breaks - self._sizes - increment) / scale)
+        cumulative = accumulate(below, self._cells).reshape(self._shape) + self._ones
+        matrices = cumulative[:, :, 1:] - cumulative[:, :, :-1]
+        if self._kind is not TransitionKind.GAMMA_SIZE:
+            return matrices
+        matrices = matrices * self._inside
+        return matrices / (anp.sum(matrices, axis=2, keepdims=True) + self._empty_rows)
