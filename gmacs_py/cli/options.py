@@ -1,0 +1,46 @@
+"""The argument and options that every verb on a model shares."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+
+from gmacs_py.estimation.fit import FitSettings
+from gmacs_py.running import Loaded, load
+
+
+def count(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"expected a whole number, zero or more; found '{text}'")
+    return int(text)
+
+
+def add_model_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", type=Path, help="a control file, a gmacs.dat or a folder")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="default: beside the inputs")
+    parser.add_argument("--pin", type=Path, metavar="FILE", help="a value for every parameter")
+    parser.add_argument(
+        "--maxfn", type=count, metavar="N", help="calls in each phase; 0 only evaluates"
+    )
+    parser.add_argument("--nohess", action="store_true", help="leave out the standard errors")
+    parser.add_argument("--gmacs-version", metavar="V", help="default: the newest that fits")
+
+
+def load_model(options: argparse.Namespace) -> Loaded:
+    """Reads the model, and says which version, pin and warnings apply."""
+    loaded = load(options.model, options.gmacs_version, options.pin)
+    print(f"Read {loaded.files.control.name} as GMACS {loaded.assessment.version}.")
+    if loaded.pin:
+        print(f"Parameter values from {loaded.pin}.")
+    for warning in loaded.assessment.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    return loaded
+
+
+def output_folder(options: argparse.Namespace, loaded: Loaded) -> Path:
+    return options.out or loaded.files.folder
+
+
+def fit_settings(options: argparse.Namespace, loaded: Loaded) -> FitSettings:
+    return FitSettings(options.maxfn, loaded.assessment.run.stop_after_calls)

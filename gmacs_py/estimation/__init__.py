@@ -1,0 +1,1 @@
+"""Bounds, phases, the optimiser and the covariance."""

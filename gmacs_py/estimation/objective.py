@@ -1,0 +1,86 @@
+"""The objective of one phase, as a function of the parameters that are free in it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+
+import autograd.numpy as anp
+import numpy as np
+
+from gmacs_py.arrays import Booleans, Floats, Traced
+from gmacs_py.assessment.parameters import ParameterTable
+from gmacs_py.autodiff.replay import record_gradient
+from gmacs_py.model.model import Model
+from gmacs_py.model.values import Values
+
+CENTRING_WEIGHT = 1e4
+
+
+def admissible(table: ParameterTable, vector: Floats) -> Floats:
+    """A vector as ADMB evaluates it: estimates brought just inside bounds, deviations centred."""
+    active, lower, upper = table.active(), table.lower, table.upper
+    margin = np.minimum(0.001, 0.01 * (upper - lower))
+    vector = np.where(active & (vector < lower), lower + margin, vector)
+    vector = np.where(active & (vector > upper), upper - margin, vector)
+    centred = active & np.array([parameter.centred for parameter in table])
+    return vector - centred * (vector[centred].mean() if centred.any() else 0.0)
+
+
+class Objective:
+    """`x` holds the free parameters, in the order of the table and on its scale.
+
+    `held` marks parameters that stay at their values although their phase has come, and so keep
+    their priors.
+    """
+
+    def __init__(
+        self, model: Model, vector: Floats, phase: int | None = None, held: Booleans | None = None
+    ) -> None:
+        table = model.assessment.parameters
+        self.model, self.phase = model, phase or table.last_phase
+        self.is_free = (
+            table.active(self.phase) if held is None else table.active(self.phase) & ~held
+        )
+        self.start = vector[self.is_free]
+        self.lower, self.upper = table.lower[self.is_free], table.upper[self.is_free]
+        self.calls = 0
+        self._vector = vector.copy()
+        self._centred = np.array([parameter.centred for parameter in table], float)[self.is_free]
+
+    def _shift(self, x: Traced) -> Traced:
+        return anp.dot(self._centred / self._centred.sum(), x)
+
+    def values(self, x: Traced) -> Values:
+        free = x - self._centred * self._shift(x) if self._centred.any() else x
+        return Values.with_free(self._vector, self.is_free, free)
+
+    def vector(self, x: Floats) -> Floats:
+        """Every parameter's value."""
+        return np.array(self.values(x).everything)
+
+    def total(self, x: Traced) -> Traced:
+        """What is minimised. As in ADMB, a penalty fixes the mean that centring takes away."""
+        total = self.model.evaluate(self.values(x), self.phase).components.total
+        if self._centred.any():
+            return total + CENTRING_WEIGHT * anp.square(self._shift(x))
+        return total
+
+    @cached_property
+    def _replay(self) -> Callable[[Floats], tuple]:
+        return record_gradient(self.total, self.start)
+
+    def __call__(self, x: Floats) -> tuple[float, Floats]:
+        """The total and its gradient. Where either is not finite, the total is infinite."""
+        self.calls += 1
+        with np.errstate(all="ignore"):
+            try:
+                value, gradient = self._replay(x)
+            except np.linalg.LinAlgError:
+                return np.inf, np.full(len(x), np.nan)
+            return float(value) if np.isfinite(value + gradient.sum()) else np.inf, gradient
+
+    def projected(self, x: Floats, gradient: Floats) -> Floats:
+        """The gradient, without the components that only push a parameter against its bound."""
+        blocked = ((x <= self.lower) & (gradient > 0)) | ((x >= self.upper) & (gradient < 0))
+        return np.where(blocked, 0.0, gradient)
