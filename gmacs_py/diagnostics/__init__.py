@@ -1,0 +1,1 @@
+"""Jitter, retrospectives, profiles, reweighting, simulation, sampling and comparison."""
