@@ -87,7 +87,7 @@ def estimates(
 def covariance_at(model: Model, fit: Fit) -> Covariance:
     objective = Objective(model, fit.vector, held=~fit.is_free)
     x = objective.start
-    hessian = central_hessian(objective, x)
+    hessian = central_hessian(objective, x, objective.lower, objective.upper)
     uninformed = ~np.isfinite(np.diag(hessian)) | (
         np.abs(np.nan_to_num(hessian)).max(axis=0, initial=0) < 1e-9
     )

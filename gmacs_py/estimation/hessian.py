@@ -2,21 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from gmacs_py.arrays import Floats
-from gmacs_py.estimation.objective import Objective
 
-RELATIVE_STEP = 1e-5
+Gradient = Callable[[Floats], tuple[float, Floats]]
 
 
-def central_hessian(objective: Objective, x: Floats) -> Floats:
-    """One-sided at a bound, since the model may not be defined beyond it."""
-    steps = RELATIVE_STEP * np.clip(np.abs(x), 0.01, 1.0)
-    columns = np.empty((len(x), len(x)))
-    for at, step in enumerate(steps):
-        above, below = x.copy(), x.copy()
-        above[at] = min(x[at] + step, objective.upper[at])
-        below[at] = max(x[at] - step, objective.lower[at])
-        columns[at] = (objective(above)[1] - objective(below)[1]) / (above[at] - below[at])
+def _steps(x: Floats, relative: float) -> Floats:
+    return relative * np.clip(np.abs(x), 0.01, 10.0)
+
+
+def forward_hessian(function: Gradient, x: Floats, gradient: Floats, upper: Floats) -> Floats:
+    """One call for each parameter, stepping down where a step up would pass the bound."""
+    steps = _steps(x, 1e-7) * np.where(x + _steps(x, 1e-7) > upper, -1, 1)
+    moved = x + np.diag(steps)
+    columns = (
+        np.array([function(row)[1] - gradient for row in moved]) / (moved.diagonal() - x)[:, None]
+    )
+    return (columns + columns.T) / 2
+
+
+def central_hessian(function: Gradient, x: Floats, lower: Floats, upper: Floats) -> Floats:
+    """Two calls for each parameter. One-sided at a bound, where the model may end."""
+    steps = np.diag(_steps(x, 1e-5))
+    above, below = np.minimum(x + steps, upper), np.maximum(x - steps, lower)
+    changes = [function(up)[1] - function(down)[1] for up, down in zip(above, below, strict=True)]
+    columns = np.reshape(changes, steps.shape) / (above - below).diagonal()[:, None]
     return (columns + columns.T) / 2

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable
 from functools import cached_property
 
 import autograd.numpy as anp
 import numpy as np
+from autograd import value_and_grad
 
 from gmacs_py.arrays import Booleans, Floats, Traced
 from gmacs_py.assessment.parameters import ParameterTable
@@ -73,14 +75,19 @@ class Objective:
     def __call__(self, x: Floats) -> tuple[float, Floats]:
         """The total and its gradient. Where either is not finite, the total is infinite."""
         self.calls += 1
-        with np.errstate(all="ignore"):
-            try:
-                value, gradient = self._replay(x)
-            except np.linalg.LinAlgError:
-                return np.inf, np.full(len(x), np.nan)
-            return float(value) if np.isfinite(value + gradient.sum()) else np.inf, gradient
+        return _guarded(self._replay, x)
 
-    def projected(self, x: Floats, gradient: Floats) -> Floats:
-        """The gradient, without the components that only push a parameter against its bound."""
-        blocked = ((x <= self.lower) & (gradient > 0)) | ((x >= self.upper) & (gradient < 0))
-        return np.where(blocked, 0.0, gradient)
+    def once(self, x: Floats) -> tuple[float, Floats]:
+        """The same by plain autograd, which is the quicker for a single call."""
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Output seems independent of input")
+            return _guarded(value_and_grad(self.total), x)
+
+
+def _guarded(function: Callable[[Floats], tuple], x: Floats) -> tuple[float, Floats]:
+    with np.errstate(all="ignore"):
+        try:
+            value, gradient = function(x)
+        except np.linalg.LinAlgError:
+            return np.inf, np.full(len(x), np.nan)
+        return float(value) if np.isfinite(value + gradient.sum()) else np.inf, gradient

@@ -1,0 +1,40 @@
+"""Coordinates in which bounds need no attention."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from gmacs_py.arrays import Floats
+
+# In radians. Exactly on a bound the slope is zero, so a parameter could never leave it.
+EDGE_MARGIN = 1e-4
+
+
+class Unbounded:
+    """x = middle + half * sin(u), as in ADMB: a bound is an ordinary minimum in u.
+
+    A parameter with an infinite bound is its own coordinate, and is clipped to the other.
+    """
+
+    def __init__(self, lower: Floats, upper: Floats) -> None:
+        self.lower, self.upper = lower, upper
+        self._finite = np.isfinite(upper - lower)
+        self.half = np.where(self._finite, upper - lower, 2.0) / 2
+        self._middle = np.where(self._finite, lower, -1.0) + self.half
+
+    def coordinates(self, x: Floats) -> Floats:
+        angles = np.arcsin(np.clip((x - self._middle) / self.half, -1, 1))
+        limit = np.pi / 2 - EDGE_MARGIN
+        return np.where(self._finite, np.clip(angles, -limit, limit), x)
+
+    def parameters(self, u: Floats) -> Floats:
+        x = np.where(self._finite, self._middle + self.half * np.sin(u), u)
+        return np.minimum(np.maximum(x, self.lower), self.upper)
+
+    def slopes(self, u: Floats) -> Floats:
+        """dx / du"""
+        return np.where(self._finite, self.half * np.cos(u), (u >= self.lower) & (u <= self.upper))
+
+    def bends(self, u: Floats) -> Floats:
+        """The second derivative of x in u."""
+        return np.where(self._finite, -self.half * np.sin(u), 0.0)

@@ -1,0 +1,88 @@
+"""The way down within one phase: quasi-Newton steps far from the optimum, Newton steps near it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from gmacs_py.arrays import Booleans, Floats
+from gmacs_py.estimation import newton
+from gmacs_py.estimation.bounds import Unbounded
+from gmacs_py.estimation.hessian import Gradient
+from gmacs_py.estimation.quasi_newton import InverseHessian, Point, descend
+
+PATIENCE = 20
+ITERATIONS = 20_000
+# Before anything is learnt, in units of each parameter's reach.
+FIRST_VARIANCE = 1e-2
+NEWTON_ROUNDS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Reached:
+    """A point, and the curvature learnt on the way there, in unbounded coordinates."""
+
+    x: Floats
+    value: float
+    coordinates: Floats
+    inverse: Floats
+
+
+class Descent:
+    def __init__(self, function: Gradient, start: Floats, lower: Floats, upper: Floats) -> None:
+        self.function = function
+        self.space = Unbounded(lower, upper)
+        # How far a parameter may sensibly move in one step. Most are logs, for which that is 1.
+        self.reach = np.minimum(np.maximum(1, 0.1 * np.abs(start)), (upper - lower) / 4)
+        self.units = self.reach / self.space.half
+
+    def first_inverse(self, known: Booleans | None = None, learnt: Floats | None = None) -> Floats:
+        """`learnt` is an earlier phase's, over the parameters that `known` marks."""
+        inverse = np.diag(FIRST_VARIANCE * self.units**2)
+        if known is not None:
+            inverse[np.ix_(known, known)] = learnt
+        return inverse
+
+    def _in_coordinates(self, function: Gradient) -> Callable[[Floats], Point]:
+        def evaluate(u: Floats) -> Point:
+            value, gradient = function(self.space.parameters(u))
+            return Point(u, value, gradient * self.space.slopes(u))
+
+        return evaluate
+
+    def run(
+        self,
+        coordinates: Floats,
+        inverse: Floats,
+        least_gain: float,
+        function: Gradient | None = None,
+    ) -> Reached:
+        """Until a run of iterations gains less than `least_gain`."""
+        evaluate, learning = (
+            self._in_coordinates(function or self.function),
+            InverseHessian(inverse),
+        )
+        point = evaluate(coordinates)
+        if np.isfinite(point.value):
+            point, _ = descend(
+                evaluate, point, learning, self._longest_step, PATIENCE, least_gain, ITERATIONS
+            )
+        return Reached(self.space.parameters(point.x), point.value, point.x, learning.matrix)
+
+    def _longest_step(self, _: Floats, direction: Floats) -> float:
+        return 1 / np.abs(direction / self.units).max()
+
+    def finish(self, x: Floats, tolerance: float) -> Point:
+        """Until the projected gradient is below the tolerance, or no round brings it closer."""
+        bounds = (self.space.lower, self.space.upper)
+        point = Point(x, *self.function(x))
+        for _ in range(NEWTON_ROUNDS):
+            if np.abs(newton.projected(point.x, point.gradient, *bounds)).max() < tolerance:
+                break
+            inverse = newton.measured_inverse(self.function, point, bounds[1], self.reach)
+            before, point = point, newton.polish(self.function, point, inverse, bounds, tolerance)
+            if point is before:
+                break
+        return point
