@@ -57,7 +57,7 @@ class InverseHessian:
 
 def line_search(function: Function, start: Point, direction: Floats, step: float) -> Point | None:
     """A point that meets the weak Wolfe conditions, else the best one lower, else None."""
-    slope = start.gradient @ direction
+    slope = float(start.gradient @ direction)
     low, low_value, low_slope, high, best = 0.0, start.value, slope, np.inf, None
     for _ in range(LINE_TRIALS):
         trial = function(start.x + step * direction)
@@ -65,7 +65,7 @@ def line_search(function: Function, start: Point, direction: Floats, step: float
             trial.value <= start.value + SUFFICIENT_DECREASE * step * slope
             and trial.value < low_value
         ):
-            best, trial_slope = trial, trial.gradient @ direction
+            best, trial_slope = trial, float(trial.gradient @ direction)
             if trial_slope >= SUFFICIENT_FLATTENING * slope:
                 break
             low, low_value, low_slope = step, trial.value, trial_slope
