@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from autograd.extend import defvjp, primitive
 from numpy.typing import ArrayLike
 
-from gmacs_py.arrays import Floats, Integers, Traced
+from gmacs_py.arrays import Floats, Traced
+from gmacs_py.autodiff.lowering import specialise
+
+# Adding many wide rows into a few is quickest as a product with a matrix of zeros and ones.
+WIDE_ROW, SMALL_MATRIX = 8, 8000
 
 
 class Index:
@@ -20,13 +25,29 @@ class Index:
         flat = self.positions.ravel()
         self.is_identity = self.positions.shape == (count,) and (flat == np.arange(count)).all()
         self.is_unique = bool((np.bincount(flat, minlength=1) <= 1).all())
-        self._cells: dict[int, Integers] = {}
+        self._adders: dict[tuple[int, ...], Callable[[Floats], Floats]] = {}
 
-    def cells(self, width: int) -> Integers:
-        """Positions in the flattened array, when each row holds `width` numbers."""
-        if width not in self._cells:
-            self._cells[width] = (self.positions[..., None] * width + np.arange(width)).ravel()
-        return self._cells[width]
+    def adder(self, shape: tuple[int, ...]) -> Callable[[Floats], Floats]:
+        """The quickest way to add rows of this shape into their positions."""
+        if shape not in self._adders:
+            self._adders[shape] = self._adder((self.count, *shape[self.positions.ndim :]))
+        return self._adders[shape]
+
+    def _adder(self, shape: tuple[int, ...]) -> Callable[[Floats], Floats]:
+        positions, width, size = self.positions, math.prod(shape[1:]), math.prod(shape)
+
+        def placed(rows: Floats) -> Floats:
+            total = np.zeros(shape)
+            total[positions] = rows
+            return total
+
+        if self.is_unique:
+            return placed
+        if width >= WIDE_ROW and self.count * positions.size <= SMALL_MATRIX:
+            matrix = (np.arange(self.count)[:, None] == positions.ravel()).astype(float)
+            return lambda rows: matrix.dot(rows.reshape(-1, width)).reshape(shape)
+        cells = (positions[..., None] * width + np.arange(width)).ravel()
+        return lambda rows: np.bincount(cells, rows.ravel(), size).reshape(shape)  # type: ignore
 
 
 def take(array: Traced, index: Index) -> Traced:
@@ -46,15 +67,10 @@ def _take(array: Floats, index: Index) -> Floats:
 
 @primitive
 def _accumulate(rows: Floats, index: Index) -> Floats:
-    trailing = rows.shape[index.positions.ndim :]
-    if index.is_unique:
-        total = np.zeros((index.count, *trailing))
-        total[index.positions] = rows
-        return total
-    width = math.prod(trailing)
-    sums = np.bincount(index.cells(width), rows.ravel(), index.count * width)
-    return sums.reshape(index.count, *trailing)  # type: ignore[return-value]
+    return index.adder(rows.shape)(rows)
 
 
+specialise(_take, lambda array, index: (np.ndarray.take, [array, index.positions, 0]))
+specialise(_accumulate, lambda rows, index: (index.adder(rows.shape), [rows]))
 defvjp(_take, lambda _, array, index: lambda slope: _accumulate(slope, index))
 defvjp(_accumulate, lambda _, rows, index: lambda slope: _take(slope, index))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
@@ -29,6 +30,7 @@ class Call:
     keywords: dict[str, Any]
 
 
+LARGEST_SPREAD = 50_000
 _OPERATORS = {np.add: "+", np.subtract: "-", np.multiply: "*", np.divide: "/"}
 
 
@@ -46,7 +48,8 @@ def _simplified(
     """Works out what is constant, and drops calls that repeat another or change nothing."""
     replaced: dict[Slot, Any] = {}
     seen: dict[Hashable, Slot] = {}
-    kept = []
+    made_by: dict[Slot, Call] = {}
+    alive = []
 
     def resolved(value: Any) -> Any:
         return replaced.get(value, value) if isinstance(value, Slot) else value
@@ -57,14 +60,52 @@ def _simplified(
         if not any(isinstance(each, Slot) for each in arguments):
             replaced[call.result] = function(*arguments, **keywords)
             continue
+        function, arguments = _shortened(function, arguments, call.result, made_by)
+        # Keys hold constants by identity, so those must stay alive.
+        alive.append(arguments)
         key = (function, *map(_identity, arguments), repr(keywords))
         same = _unchanged(function, arguments, call.result) or seen.get(key)
         if same:
             replaced[call.result] = same
         else:
             seen[key] = call.result
-            kept.append(Call(call.result, function, arguments, keywords))
-    return kept, [resolved(output) for output in outputs]
+            made_by[call.result] = Call(
+                call.result, function, _spread(function, arguments, call.result), keywords
+            )
+    return list(made_by.values()), [resolved(output) for output in outputs]
+
+
+def _shortened(
+    function: Any, arguments: list[Any], result: Slot, made_by: dict[Slot, Call]
+) -> tuple[Any, list[Any]]:
+    """Looks through a reshape before a reshape, and through a negation before a sum or product."""
+
+    def source(value: Any, through: Any) -> Slot | None:
+        call = made_by.get(value) if isinstance(value, Slot) else None
+        return call.arguments[0] if call and call.function is through else None
+
+    if function is np.ndarray.reshape:
+        return function, [source(arguments[0], function) or arguments[0], result.shape]
+    if function in (np.add, np.multiply):
+        for one, other in (arguments, arguments[::-1]):
+            if positive := source(one, np.negative):
+                if function is np.add:
+                    return np.subtract, [other, positive]
+                if not isinstance(other, Slot) and np.result_type(other).kind == "f":
+                    return function, [positive, -other]
+    return function, arguments
+
+
+def _spread(function: Any, arguments: list[Any], result: Slot) -> list[Any]:
+    """Broadcasts constant arrays once, as numpy is quickest when all shapes are equal."""
+    if function not in _OPERATORS or math.prod(result.shape or ()) > LARGEST_SPREAD:
+        return arguments
+    return [
+        np.ascontiguousarray(np.broadcast_to(each, result.shape))
+        if isinstance(each, np.ndarray) and each.size > 1 and result.shape
+        else each
+        for each in arguments
+    ]
 
 
 def _identity(value: Any) -> Hashable:

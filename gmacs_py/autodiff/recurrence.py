@@ -13,6 +13,8 @@ with `initial` in the place of after[-1].
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from autograd.extend import defvjp, defvjp_argnums, primitive
@@ -20,6 +22,8 @@ from autograd.extend import defvjp, defvjp_argnums, primitive
 from gmacs_py.arrays import Floats, Integers, Traced
 
 INITIAL, CARRY, INFLOW, SHARE, MATRICES, MIXING = range(6)
+# Up to this many cells in a single group, one matrix for each step is quicker than its factors.
+DENSE_CELLS = 24
 
 
 def recurrence(
@@ -35,6 +39,81 @@ def recurrence(
     return _after(_forward(initial, carry, inflow, share, matrices, mixing, pattern))
 
 
+@dataclass(frozen=True, eq=False)
+class _Steps:
+    carry: Floats
+    share: Floats
+    matrices: Floats
+    mixing: Floats
+    pattern: Integers
+
+    @cached_property
+    def dense(self) -> Floats | None:
+        """(step, block, cell, cell): from `before` to `after`, where that is the quicker way."""
+        _, _, groups, cells = self.carry.shape
+        if groups > 1 or cells > DENSE_CELLS:
+            return None
+        whole = self.matrices.take(self.pattern, axis=0)
+        whole *= self.share.swapaxes(2, 3) @ self.mixing[:, :, :, 0]
+        whole.reshape(*whole.shape[:2], -1)[:, :, :: cells + 1] += self.mixing[:, :, 0, 1]
+        return whole
+
+    def forward(self, initial: Floats, inflow: Floats) -> tuple[Floats, Floats]:
+        """The states before and after each step."""
+        before, after = np.empty((2, *self.carry.shape))
+        state = initial
+        if self.dense is not None:
+            for carry, added, matrix, old, new in zip(
+                self.carry, inflow, self.dense, before, after, strict=True
+            ):
+                state = np.matmul(np.add(state * carry, added, old), matrix, new)
+            return before, after
+        groups = self.carry.shape[2]
+        parts = np.empty(self.mixing.shape[1:2] + self.mixing.shape[3:])
+        moved, kept, matrices = parts[:, :groups], parts[:, groups:], list(self.matrices)
+        for carry, added, share, at, mixing, new in zip(
+            self.carry, inflow, self.share, self.pattern.tolist(), self.mixing, after, strict=True
+        ):
+            np.matmul(np.add(state * carry, added, kept) * share, matrices[at], moved)
+            state = np.einsum("sabl,sbl->sal", mixing, parts, out=new)
+        return _preceding(initial, after) * self.carry + inflow, after
+
+    def backward(self, slope: Floats) -> tuple[Floats, Floats]:
+        """The total slopes in the states before and after each step."""
+        of_before, of_after = np.empty((2, *self.carry.shape))
+        later = np.zeros(slope.shape[1:])
+        common = (slope[::-1], self.carry[::-1], of_before[::-1], of_after[::-1])
+        if self.dense is not None:
+            for own, carry, old, new, matrix in zip(
+                *common, self.dense[::-1].swapaxes(2, 3), strict=True
+            ):
+                later = np.matmul(np.add(own, later, new), matrix, old) * carry
+            return of_before, of_after
+        groups = self.carry.shape[2]
+        parts = np.empty(self.mixing.shape[1:2] + self.mixing.shape[3:])
+        moved, kept = parts[:, :groups], parts[:, groups:]
+        matrices = list(np.ascontiguousarray(self.matrices.swapaxes(2, 3)))
+        for own, carry, old, new, share, at, mixing in zip(
+            *common, self.share[::-1], self.pattern[::-1].tolist(), self.mixing[::-1], strict=True
+        ):
+            np.einsum("sabl,sal->sbl", mixing, np.add(own, later, new), out=parts)
+            later = np.add((moved @ matrices[at]) * share, kept, old) * carry
+        return of_before, of_after
+
+    def through_matrices(self, rows: Floats, transposed: bool = False) -> Floats:
+        """Each step's rows times its own matrix."""
+        matrices = self.matrices.swapaxes(2, 3) if transposed else self.matrices
+        result = np.empty(rows.shape)
+        for at, matrix in enumerate(matrices):
+            used = self.pattern == at
+            result[used] = rows[used] @ matrix
+        return result
+
+
+def _preceding(initial: Floats, after: Floats) -> Floats:
+    return np.concatenate((initial[None], after[:-1]))
+
+
 @primitive
 def _forward(
     initial: Floats,
@@ -44,85 +123,52 @@ def _forward(
     matrices: Floats,
     mixing: Floats,
     pattern: Integers,
-) -> Floats:
-    """(step, 3, block, group, cell): moved, before and after, as the adjoint needs all three."""
-    steps, blocks, groups, cells = carry.shape
-    work = np.empty((steps, 3, blocks, groups, cells))
-    by_pattern = list(matrices)
-    weights = mixing.reshape(steps, blocks, groups, 2, groups, cells)
-    state = initial
-    for step, at in enumerate(pattern.tolist()):
-        parts = work[step]
-        before = np.add(state * carry[step], inflow[step], out=parts[1])
-        np.matmul(before * share[step], by_pattern[at], out=parts[0])
-        state = np.einsum("sakbl,ksbl->sal", weights[step], parts[:2], out=parts[2])
-    return work
+) -> tuple[Floats, Floats, _Steps]:
+    steps = _Steps(carry, share, matrices, mixing, pattern)
+    return *steps.forward(initial, inflow), steps
 
 
 @primitive
-def _after(work: Floats) -> Floats:
-    return work[:, 2].copy()
+def _after(work: tuple[Floats, Floats, _Steps]) -> Floats:
+    return work[1]
 
 
-# Only `after` is visible outside, so its slope stands for that of the whole work array.
+# Only `after` is visible outside, so its slope stands for that of all that the forward pass keeps.
 defvjp(_after, lambda _, work: lambda slope: slope)
 
 
 @primitive
 def _backward(
-    slope: Floats,
-    work: Floats,
-    initial: Floats,
-    carry: Floats,
-    share: Floats,
-    matrices: Floats,
-    mixing: Floats,
-    pattern: Integers,
-    wanted: Sequence[int],
+    slope: Floats, work: tuple[Floats, Floats, _Steps], initial: Floats, wanted: Sequence[int]
 ) -> tuple[Floats, ...]:
-    steps, blocks, groups, cells = carry.shape
-    weights = mixing.reshape(steps, blocks, groups, 2, groups, cells)
-    transposed = list(np.ascontiguousarray(matrices.swapaxes(2, 3)))
-    of_after, of_moving = np.empty(carry.shape), np.empty(carry.shape)
-    of_parts = np.empty((steps, 2, blocks, groups, cells))
-    from_later = np.zeros(initial.shape)
-    for step in range(steps - 1, -1, -1):
-        total = np.add(slope[step], from_later, out=of_after[step])
-        parts = np.einsum("sakbl,sal->ksbl", weights[step], total, out=of_parts[step])
-        moving = np.matmul(parts[0], transposed[pattern[step]], out=of_moving[step])
-        before = parts[1]
-        before += moving * share[step]
-        from_later = before * carry[step]
-    of_before = of_parts[:, 1]
-
-    def of_matrices() -> Floats:
-        moving = (work[:, 1] * share).swapaxes(0, 1)
-        of_moved = of_parts[:, 0].swapaxes(0, 1)
-        result = np.zeros(matrices.shape)
-        for at in range(len(matrices)):
-            used = pattern == at
-            left, right = (each[:, used].reshape(blocks, -1, cells) for each in (moving, of_moved))
-            result[at] = left.swapaxes(1, 2) @ right
-        return result
-
-    slopes: dict[int, Callable[[], Floats]] = {
-        INITIAL: lambda: from_later,
-        CARRY: lambda: of_before * np.concatenate((initial[None], work[:-1, 2])),
-        INFLOW: lambda: of_before.copy(),
-        SHARE: lambda: of_moving * work[:, 1],
-        MATRICES: of_matrices,
-        MIXING: lambda: np.einsum("tsal,tksbl->tsakbl", of_after, work[:, :2]).reshape(
-            mixing.shape
-        ),
-    }
-    return tuple(slopes[argument]() for argument in wanted)
+    before, after, steps = work
+    _, blocks, groups, cells = after.shape
+    of_before, of_after = steps.backward(slope)
+    found = {INITIAL: of_before[0] * steps.carry[0], INFLOW: of_before}
+    if CARRY in wanted:
+        found[CARRY] = of_before * _preceding(initial, after)
+    if max(wanted) >= SHARE:
+        moving = before * steps.share
+        of_moved = np.einsum("tsabl,tsal->tsbl", steps.mixing[:, :, :, :groups], of_after)
+    if SHARE in wanted:
+        found[SHARE] = steps.through_matrices(of_moved, transposed=True) * before
+    if MATRICES in wanted:
+        found[MATRICES] = np.empty(steps.matrices.shape)
+        for at in range(len(steps.matrices)):
+            used = steps.pattern == at
+            left, right = (
+                each[used].swapaxes(0, 1).reshape(blocks, -1, cells) for each in (moving, of_moved)
+            )
+            found[MATRICES][at] = left.swapaxes(1, 2) @ right
+    if MIXING in wanted:
+        parts = np.concatenate((steps.through_matrices(moving), before), axis=2)
+        found[MIXING] = of_after[:, :, :, None] * parts[:, :, None]
+    return tuple(found[argument] for argument in wanted)
 
 
 def _adjoint(wanted: Sequence[int], work: Traced, arguments: Sequence[Traced], _: dict) -> Callable:
-    initial, carry, _inflow, share, matrices, mixing, pattern = arguments
-
     def slopes(slope: Traced) -> list[Traced]:
-        found = _backward(slope, work, initial, carry, share, matrices, mixing, pattern, wanted)
+        found = _backward(slope, work, arguments[INITIAL], wanted)
         return [found[position] for position in range(len(wanted))]
 
     return slopes

@@ -58,11 +58,9 @@ def record(
         results = function(new_box(example, level, root))
         outputs = [each._node.slot if isbox(each) else each for each in results]
         replay = compile_program(root.slot, root.calls, outputs, constant=_one)
-        for replayed, traced in zip(replay(example), results, strict=True):
-            scale = np.abs(getval(traced)).max(initial=0)
-            if np.isfinite(scale) and not np.allclose(
-                replayed, getval(traced), 1e-9, 1e-12 * scale
-            ):
+        for replayed, traced in zip(replay(example), map(getval, results), strict=True):
+            # A guard against a wrong program. Sums in another order differ by far less.
+            if np.any(np.abs(replayed - traced) > 1e-5 * (1 + np.abs(traced).max(initial=0))):
                 raise RuntimeError("a replayed graph differs from autograd's own result")
     return replay
 

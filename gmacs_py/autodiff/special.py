@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from functools import reduce
 
 import autograd.numpy as anp
 import numpy as np
-from autograd.extend import defvjp, primitive
+from autograd.extend import VJPNode, defvjp, primitive, register_notrace
 from scipy import special
 
 from gmacs_py.arrays import Floats, Traced
@@ -15,25 +16,40 @@ EXPONENT_LIMIT = 60.0
 HALF_LOG_TWO_PI = 0.5 * math.log(2 * math.pi)
 
 
-@primitive
-def bounded_exp(x: Floats) -> Floats:
+def bounded_exp(x: Traced) -> Traced:
     """ADMB's mfexp: exp(x) up to |x| = 60, then levelling off at twice or half its value there."""
-    if np.abs(x).max(initial=0) <= EXPONENT_LIMIT:
-        return np.exp(x)
-    inner = np.clip(x, -EXPONENT_LIMIT, EXPONENT_LIMIT)
-    excess = np.abs(x - inner)
-    return np.exp(inner) * ((1 + 2 * excess) / (1 + excess)) ** np.sign(x)
+    return _bounded_exp(x, _farthest(x))
 
 
 @primitive
-def _bounded_exp_slope(x: Floats, value: Floats) -> Floats:
-    if np.abs(x).max(initial=0) <= EXPONENT_LIMIT:
+def _farthest(x: Floats) -> np.float64:
+    return np.maximum.reduce(np.abs(x), axis=None, initial=0.0)
+
+
+register_notrace(VJPNode, _farthest)
+
+
+@primitive
+def _bounded_exp(x: Floats, farthest: float) -> Floats:
+    if farthest <= EXPONENT_LIMIT:
+        return np.exp(x)
+    inner = np.minimum(np.maximum(x, -EXPONENT_LIMIT), EXPONENT_LIMIT)
+    above, below = np.maximum(x - inner, 0), np.maximum(inner - x, 0)
+    return np.exp(inner) * ((1 + 2 * above) * (1 + below) / ((1 + above) * (1 + 2 * below)))
+
+
+@primitive
+def _bounded_exp_slope(x: Floats, farthest: float, value: Floats) -> Floats:
+    if farthest <= EXPONENT_LIMIT:
         return value
     excess = np.maximum(np.abs(x) - EXPONENT_LIMIT, 0)
     return value / ((1 + 2 * excess) * (1 + excess))
 
 
-defvjp(bounded_exp, lambda value, x: lambda slope: slope * _bounded_exp_slope(x, value))
+defvjp(
+    _bounded_exp,
+    lambda value, x, farthest: lambda slope: slope * _bounded_exp_slope(x, farthest, value),
+)
 
 
 def logistic(x: Traced) -> Traced:
@@ -69,16 +85,20 @@ def _gamma_density(x: Floats, shape: Floats) -> Floats:
 
 
 @primitive
-def _gamma_cdf_shape_slope(x: Floats, shape: Floats) -> Floats:
+def _gamma_cdf_shape_slope(x: Floats, shape: Floats, value: Floats) -> Floats:
     """A central difference, good to about 1e-9: the exact series needs of the order of x terms."""
+    slope, changing = np.zeros(np.shape(value)), value != 1
+    x, shape = np.asarray(x)[changing], np.asarray(shape)[changing]
     step = 3e-5 * np.minimum(shape, np.sqrt(shape))
-    return (special.gammainc(shape + step, x) - special.gammainc(shape - step, x)) / (2 * step)
+    rise = special.gammainc(shape + step, x) - special.gammainc(shape - step, x)
+    slope[changing] = rise / (2 * step)
+    return slope
 
 
 defvjp(
     gamma_cdf,
     lambda _, x, shape: lambda slope: slope * _gamma_density(x, shape),
-    lambda _, x, shape: lambda slope: slope * _gamma_cdf_shape_slope(x, shape),
+    lambda value, x, shape: lambda slope: slope * _gamma_cdf_shape_slope(x, shape, value),
 )
 
 # Abramowitz and Stegun 26.2.17, highest power first. ADMB's results hold its error of 7.5e-8.
@@ -88,10 +108,14 @@ _TAIL_SCALE = 0.2316419
 _NORMAL_PEAK = 0.3989422804
 
 
+def _polynomial(coefficients: Floats, x: Floats) -> Floats:
+    return reduce(lambda total, coefficient: total * x + coefficient, coefficients.tolist())
+
+
 @primitive
 def normal_cdf(x: Floats) -> Floats:
     tail = (
-        _NORMAL_PEAK * np.exp(-0.5 * x * x) * np.polyval(_TAIL, 1 / (1 + _TAIL_SCALE * np.abs(x)))
+        _NORMAL_PEAK * np.exp(-0.5 * x * x) * _polynomial(_TAIL, 1 / (1 + _TAIL_SCALE * np.abs(x)))
     )
     return np.where(x >= 0, 1 - tail, tail)
 
@@ -100,7 +124,7 @@ def normal_cdf(x: Floats) -> Floats:
 def _normal_cdf_slope(x: Floats) -> Floats:
     distance = np.abs(x)
     u = 1 / (1 + _TAIL_SCALE * distance)
-    factor = distance * np.polyval(_TAIL, u) + _TAIL_SCALE * u * u * np.polyval(_TAIL_SLOPE, u)
+    factor = distance * _polynomial(_TAIL, u) + _TAIL_SCALE * u * u * _polynomial(_TAIL_SLOPE, u)
     return _NORMAL_PEAK * np.exp(-0.5 * x * x) * factor
 
 
