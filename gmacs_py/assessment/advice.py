@@ -72,3 +72,15 @@ class ProjectionSettings:
     state_parameters: tuple[float, ...]
     draw_limit: int
     full_diagnostics: bool
+
+
+@dataclass(frozen=True)
+class AdviceRules:
+    """Named rules for the equations that differ between GMACS versions. Defaults are the newest."""
+
+    # In Tier 4 the directed fleets share gamma * M by their mean F. Else each gets all of it.
+    directed_fleets_share_rate: bool = True
+    # A fleet's future seasons are all those it ever fished in. Else those of the growth year.
+    seasons_from_all_years: bool = True
+    # The stock is held against beta with the directed fleets closed. Else after fishing at FMSY.
+    closure_judged_unfished: bool = True

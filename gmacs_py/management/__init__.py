@@ -1,0 +1,1 @@
+"""Equilibria, reference points, control rules and projections."""

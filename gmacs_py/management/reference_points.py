@@ -1,0 +1,238 @@
+"""FMSY, BMSY and the OFL. Roots are found with plain numbers; `points` can then be traced."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Generic, TypeVar
+
+import autograd.numpy as anp
+import numpy as np
+
+from gmacs_py.arrays import Floats, Traced
+from gmacs_py.management.control_rule import LEAST_OPEN, ControlRule
+from gmacs_py.management.future import Future, Outcome
+from gmacs_py.management.roots import Root, bisect
+from gmacs_py.model.model import Model
+from gmacs_py.model.values import Values, index_of
+
+T = TypeVar("T")
+
+HIGHEST_RATE = 1e4  # of the directed fleets together; no root is sought above it
+NEWTON_STEPS, NEWTON_DIFFERENCE, LEAST_MULTIPLE = 10, 1e-3, 0.01
+# Relative gaps between a root and the end of GMACS's ten steps toward it.
+WORTH_A_NOTE, ASTRAY = 1e-3, 0.05
+
+
+class Proxies(Enum):
+    """What stands for FMSY and BMSY."""
+
+    TIER_3 = "Tier 3"  # F35% and B35%
+    TIER_4 = "Tier 4"  # gamma * M and mean spawning biomass
+    MORTALITY_WITH_B35 = "FMSY = gamma * M with B35%"
+
+
+class NoReferencePoints(Exception):
+    """The message says why, in words for the user."""
+
+
+@dataclass(frozen=True, eq=False)
+class ReferencePoints(Generic[T]):
+    """Each has one value unless its axis is given. Catches are the weight of crab killed."""
+
+    mean_recruitment: T  # (sex,)
+    unfished_biomass: T  # spawning biomass at equilibrium with no fishing
+    bmsy: T
+    current_status: T  # spawning biomass of the last fitted year / BMSY
+    projected_biomass: T  # spawning biomass of the next year, if the OFL is taken
+    status: T  # that / BMSY
+    fmsy: T  # (fleet,); the fixed fleets keep their mean F
+    fofl_share: T  # FOFL / FMSY of the directed fleets
+    fofl: T  # (fleet,)
+    ofl: T
+    retained_ofl: T
+    ofl_by_fleet: T  # (fleet,)
+    abc: T
+    retained_abc: T
+
+
+@dataclass(eq=False)
+class Solution:
+    proxies: Proxies
+    multiple: Root | None = None  # F35% / mean F
+    share: Root | float = 1.0  # FOFL / FMSY; a root only on the slope of the rule
+    notes: list[str] = field(default_factory=list)
+
+
+class Basis:
+    """The stock at one set of parameter values, under the reference settings."""
+
+    def __init__(self, model: Model, values: Values) -> None:
+        assessment = model.assessment
+        self.model, self.values, self.settings = model, values, assessment.reference
+        self.stock = model.dynamics(values)
+        self.future = future = Future(model, values, self.stock, self.settings.averaging)
+        self.directed = ~np.array(self.settings.fixed_fleets)
+        self.rule = ControlRule(
+            self.settings.alpha, self.settings.beta, future.rules.closure_judged_unfished
+        )
+        self.unfished = self._equilibrium_biomass(np.zeros((1, len(self.directed))))
+
+    def scaled(self, rates: Traced, factors: Traced) -> Traced:
+        """(trial, fleet): the rates, with those of the directed fleets times each factor."""
+        return rates * (anp.reshape(factors, (-1, 1)) * self.directed + ~self.directed)
+
+    def _equilibrium_biomass(self, rates: Traced) -> Traced:
+        return self.future.equilibrium(rates, self.future.recruits).spawning_biomass
+
+    def above_target(self, multiples: Traced) -> Traced:
+        biomass = self._equilibrium_biomass(self.scaled(self.future.mean_rates, multiples))
+        return biomass / self.unfished - self.settings.target_ratio
+
+    def next_year(self, fmsy: Traced, shares: Traced, *, consistent: bool = False) -> Outcome:
+        future, rates = self.future, self.scaled(fmsy, shares)
+        return future.year(future.first_numbers, rates, future.recruits, consistent=consistent)
+
+    def above_rule(self, fmsy: Traced, bmsy: Traced) -> Callable[[Floats], Traced]:
+        """By how much a share of FMSY exceeds what the rule allows at the status it leaves."""
+        return lambda shares: (
+            shares - self.rule.slope_share(self.next_year(fmsy, shares).spawning_biomass / bmsy)
+        )
+
+    def targets(self, solution: Solution) -> tuple[Traced, Traced]:
+        """FMSY (fleet,) and BMSY (1,)"""
+        future, biomass = self.future, self.stock.spawning_biomass
+        if solution.multiple is None:
+            window = self.settings.averaging.recruitment
+            return self._mortality_proxy(), future.mean(biomass.reshape(-1, 1), window)
+        rates = self.scaled(future.mean_rates, solution.multiple.traced(self.above_target))
+        fmsy = rates[0] if solution.proxies is Proxies.TIER_3 else self._mortality_proxy()
+        return fmsy, self._equilibrium_biomass(rates)
+
+    def _mortality_proxy(self) -> Traced:
+        """M is the base rate of mature males, before any change over years or sizes."""
+        assessment, rates = self.model.assessment, self.future.mean_rates
+        base = assessment.controls.natural_mortality[0].rate.base  # type: ignore[union-attr]
+        proxy = self.settings.gamma * self.values[index_of(assessment.parameters, [base])]
+        if self.future.rules.directed_fleets_share_rate and self.directed.any():
+            proxy = proxy * rates / anp.sum(rates * self.directed)
+        return proxy * self.directed + rates * ~self.directed
+
+    def points(self, solution: Solution) -> ReferencePoints[Traced]:
+        fmsy, bmsy = self.targets(solution)
+        if isinstance(solution.share, Root):
+            share = solution.share.traced(self.above_rule(fmsy, bmsy))
+        else:
+            share = np.array([solution.share])
+        year, buffer = self.next_year(fmsy, share), self.settings.abc_share
+        return ReferencePoints(
+            mean_recruitment=self.future.recruits,
+            unfished_biomass=self.unfished,
+            bmsy=bmsy,
+            current_status=self.stock.spawning_biomass[-1:] / bmsy,
+            projected_biomass=year.spawning_biomass,
+            status=year.spawning_biomass / bmsy,
+            fmsy=fmsy,
+            fofl_share=share,
+            fofl=self.scaled(fmsy, share)[0],
+            ofl=year.total,
+            retained_ofl=year.retained,
+            ofl_by_fleet=year.by_fleet[0],
+            abc=buffer * year.total,
+            retained_abc=buffer * year.retained,
+        )
+
+
+def solve(basis: Basis, proxies: Proxies) -> Solution:
+    """For a basis of plain numbers. Raises NoReferencePoints where they do not exist."""
+    solution = Solution(proxies)
+    if not np.isfinite(basis.stock.spawning_biomass.sum() + basis.unfished.sum()):
+        raise NoReferencePoints("the spawning biomass is not finite at these parameter values.")
+    if not basis.rule.alpha < 1:
+        raise NoReferencePoints(
+            f"alpha is {basis.rule.alpha:g}; the control rule needs it below 1."
+        )
+    if proxies is not Proxies.TIER_4:
+        solution.multiple = _target_multiple(basis, solution.notes)
+    elif not basis.directed.any():
+        solution.notes.append("Every fleet's F is fixed, so the control rule changes nothing.")
+    fmsy, bmsy = basis.targets(solution)
+    if not (bmsy[0] > 0 and fmsy.min() >= 0):
+        raise NoReferencePoints(
+            f"BMSY is {bmsy[0]:.4g} and the least FMSY is {fmsy.min():.4g}. "
+            "Check maturity, weights, lambda and gamma."
+        )
+    solution.share = _rule_share(basis, fmsy, bmsy, solution.notes)
+    return solution
+
+
+def _target_multiple(basis: Basis, notes: list[str]) -> Root:
+    """GMACS's own Newton steps, and bisection where those do not arrive."""
+    multiple = 1.0
+    for _ in range(NEWTON_STEPS):
+        below, gap, above = basis.above_target(multiple + NEWTON_DIFFERENCE * np.arange(-1, 2))
+        if abs(gap) < 1e-11:
+            return Root.at(multiple, basis.above_target)
+        step = 2 * NEWTON_DIFFERENCE * gap / (above - below)
+        multiple = max(multiple - step, LEAST_MULTIPLE, 0.1 * multiple)
+    name = f"F{100 * basis.settings.target_ratio:g}%"
+    unit = float(basis.future.mean_rates @ basis.directed)
+    _require_root(basis, name, unit)
+    low, high = np.log([[1e-12 / unit], [HIGHEST_RATE / unit]])
+    root = np.exp(bisect(lambda logs: basis.above_target(np.exp(logs)) < 0, low, high, 45))[0]
+    return Root.at(_reconciled(name, multiple, root, unit, notes), basis.above_target)
+
+
+def _require_root(basis: Basis, name: str, unit: float) -> None:
+    if not basis.directed.any():
+        raise NoReferencePoints(f"{name} does not exist, because every fleet's F is fixed.")
+    target, year = basis.settings.target_ratio, basis.settings.averaging.growth_year
+    closed, heaviest = basis.above_target(np.array([0, HIGHEST_RATE / unit])) + target
+    if not closed - heaviest > 1e-5:
+        cause = "it kills no crab that would spawn"
+        if not basis.future.equilibrium_seasons[basis.directed].any():
+            cause = (
+                f"it has no catch row in {year}, the projection file's year for growth. "
+                "Choose a year in which it fished"
+            )
+        raise NoReferencePoints(
+            f"{name} does not exist, because the directed fleet has no effect on the "
+            f"equilibrium: {cause}."
+        )
+    if closed <= target:
+        raise NoReferencePoints(
+            f"{name} has no root: the fleets with fixed F alone leave only {closed:.1%} of the "
+            "unfished spawning biomass per recruit."
+        )
+    if heaviest >= target:
+        raise NoReferencePoints(
+            f"{name} has no root: even F = {HIGHEST_RATE:g} leaves {heaviest:.1%} of the unfished "
+            "spawning biomass per recruit."
+        )
+
+
+def _rule_share(basis: Basis, fmsy: Floats, bmsy: Floats, notes: list[str]) -> Root | float:
+    def status_at(shares: Floats) -> Floats:
+        return basis.next_year(fmsy, shares).spawning_biomass / bmsy
+
+    share = float(basis.rule.shares(status_at, status_at(np.ones(1)))[0])
+    if share == 1 or share <= LEAST_OPEN:
+        return share
+    excess = basis.above_rule(fmsy, bmsy)
+    if abs(excess(np.array([share]))[0]) > WORTH_A_NOTE * share:
+        root = bisect(lambda shares: excess(shares) > 0, np.zeros(1), np.ones(1), 40)[0]
+        share = _reconciled("FOFL", share, root, float(fmsy @ basis.directed), notes)
+    return Root.at(share, excess)
+
+
+def _reconciled(name: str, stepped: float, root: float, unit: float, notes: list[str]) -> float:
+    """GMACS's figure where it has only stopped short, and the root where it has gone astray."""
+    gap = abs(stepped / root - 1)
+    chosen = stepped if gap <= ASTRAY else root
+    if not gap <= WORTH_A_NOTE:
+        notes.append(
+            f"{name} is {root * unit:.5g}, but GMACS's ten steps toward it end at "
+            f"{stepped * unit:.5g}. This run uses {chosen * unit:.5g}."
+        )
+    return float(chosen)

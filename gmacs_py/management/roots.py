@@ -1,0 +1,42 @@
+"""Roots of one variable, and their derivatives by the implicit function theorem."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from autograd.tracer import getval
+
+from gmacs_py.arrays import Floats, Traced
+
+STEP = 1e-5
+
+
+@dataclass(frozen=True)
+class Root:
+    """Where a residual g(x, parameters) is zero, and dg/dx there."""
+
+    value: float
+    slope: float
+
+    @classmethod
+    def at(cls, value: float, residual: Callable[[Floats], Floats]) -> Root:
+        below, above = residual(value * np.array([1 - STEP, 1 + STEP]))
+        return cls(value, (above - below) / (2 * STEP * value))
+
+    def traced(self, residual: Callable[[Floats], Traced]) -> Traced:
+        """(1,): the root, carrying the derivative dx = -dg / (dg/dx)."""
+        value = np.array([self.value])
+        found = residual(value)
+        return value - (found - getval(found)) / self.slope
+
+
+def bisect(too_high: Callable[[Floats], Floats], low: Floats, high: Floats, steps: int) -> Floats:
+    """The last midpoint tried, for many intervals at once."""
+    middle = low
+    for _ in range(steps):
+        middle = (low + high) / 2
+        beyond = too_high(middle)
+        low, high = np.where(beyond, low, middle), np.where(beyond, middle, high)
+    return middle
