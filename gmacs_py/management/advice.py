@@ -7,6 +7,7 @@ from functools import cached_property
 
 import autograd.numpy as anp
 import numpy as np
+from autograd.tracer import getval
 
 from gmacs_py.arrays import Floats, Traced
 from gmacs_py.assessment.assessment import Assessment
@@ -80,6 +81,16 @@ def proxies_of(assessment: Assessment, tier: int | Proxies | None) -> Proxies:
             f"Tier {tier} is not implemented, here or in GMACS. Choose --tier 3 or --tier 4."
         )
     return TIERS[tier]
+
+
+def points_at(
+    model: Model, values: Values, tier: int | Proxies | None = None
+) -> ReferencePoints[Traced]:
+    """At any parameter values, plain or traced. Raises NoReferencePoints if there are none."""
+    with np.errstate(all="ignore"):
+        plain = Basis(model, Values.constant(getval(values.everything)))
+        solution = solve(plain, proxies_of(model.assessment, tier))
+        return (Basis(model, values) if values.is_free.any() else plain).points(solution)
 
 
 def advice(

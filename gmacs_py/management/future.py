@@ -64,7 +64,7 @@ class Future:
         self.equilibrium_seasons: Booleans = dynamics.fishing.fished[:, growth_year]
         self._seasons = self.equilibrium_seasons
         if self.rules.seasons_from_all_years:
-            self._seasons = dynamics.fishing.fished.any(axis=1)
+            self._seasons = dynamics.fishing.fished.max(axis=1)
         self._widened: dict[int, tuple[LifeCycle, Molts, Traced]] = {}
 
     def _rows(self, window: Window) -> slice:
