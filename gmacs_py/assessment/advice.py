@@ -84,3 +84,5 @@ class AdviceRules:
     seasons_from_all_years: bool = True
     # The stock is held against beta with the directed fleets closed. Else after fishing at FMSY.
     closure_judged_unfished: bool = True
+    # The stock's name in gmacs.dat chooses the state strategy. Else there is one for all stocks.
+    state_strategy_is_named: bool = True

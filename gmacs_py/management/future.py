@@ -16,8 +16,9 @@ from gmacs_py.assessment.advice import AdviceRules, Averaging, Window
 from gmacs_py.assessment.codes import SeasonKind
 from gmacs_py.autodiff.indexing import Index, take
 from gmacs_py.autodiff.special import mean_survival
+from gmacs_py.management.removals import Gears, gears_in
 from gmacs_py.model import survival
-from gmacs_py.model.fishing import CAPTURE_FLOOR, SeasonFishing
+from gmacs_py.model.fishing import SeasonFishing
 from gmacs_py.model.growth import Molts
 from gmacs_py.model.model import Model
 from gmacs_py.model.population import LifeCycle
@@ -53,8 +54,8 @@ class Future:
         self.recruits = self.mean(stock.recruits.by_sex, averaging.recruitment)  # (sex,)
         self.sex_shares = self.mean(stock.recruits.sex_shares, averaging.sex_ratio)  # (sex,)
         self.mean_rates = self._mean_rates(model, stock, averaging.fishing)  # (fleet,)
-        self._natural = self.mean(stock.natural_mortality, averaging.natural_mortality)
-        self._lengths = self.mean(dimensions.season_lengths, averaging.season_lengths)[None]
+        self.natural_mortality = self.mean(stock.natural_mortality, averaging.natural_mortality)
+        self.season_lengths = self.mean(dimensions.season_lengths, averaging.season_lengths)[None]
         self._molts = stock.growth.molts.in_years(np.array([growth_year]))
         self._recruit_sizes = stock.recruits.sizes
         self._weights = dynamics.weights[growth_year]
@@ -83,23 +84,17 @@ class Future:
 
     def _average_gears(self, model: Model, values: Values, stock: Stock, window: Window) -> None:
         """(fleet, sex * size): the rates of capture, death and retention at F = 1."""
-        fishing, selectivity = model.dynamics.fishing, model.dynamics.selectivity
-        capture, retention = (
-            take(stock.curves.table, Index(rows[:, self._rows(window)], selectivity.count))
-            for rows in (selectivity.capture, selectivity.retention)
-        )
-        capture, retention = capture + CAPTURE_FLOOR, retention * fishing.retains[:, None, :, None]
-        dying = fishing.discard_mortality[:, self._rows(window), None, None]
+        yearly = gears_in(model, stock, self._rows(window))
         by_sex = 1.0
         if self._dimensions.sexes == 2:
             names = (fleet.female_offset for fleet in self.assessment.controls.fishing)
             offsets = values[index_of(self.assessment.parameters, names)]
             by_sex = anp.exp(offsets.reshape(-1, 1, 1) * np.array([[0.0], [1.0]]))
-        captured = anp.mean(capture, axis=1) * by_sex
-        killed = anp.mean(capture * (retention + (1 - retention) * dying), axis=1) * by_sex
+        self.gears = Gears(*(anp.mean(each, axis=1) for each in vars(yearly).values()))
+        captured, killed = self.gears.capture * by_sex, self.gears.vulnerability * by_sex
         self._captured, self._killed, self._retained = (
-            anp.reshape(each, (len(dying), -1))
-            for each in (captured, killed, captured * anp.mean(retention, axis=1))
+            anp.reshape(each, (len(captured), -1))
+            for each in (captured, killed, captured * self.gears.retention)
         )
 
     def year(
@@ -120,7 +115,7 @@ class Future:
         numbers = np.zeros(self._dimensions.stock_shape)
         if years > 0:
             seasons = survival.seasons(
-                self._dimensions.season_kinds, self._lengths, natural, self._fishing(rates, fished)
+                self._dimensions.season_kinds, self.season_lengths, natural, self._fishing(rates, fished)
             )
             arriving = self._arriving(recruits, len(rates))
             numbers = life_cycle.built_up(seasons, arriving, molts, years)
@@ -134,12 +129,12 @@ class Future:
         shape, kinds = (trials, *dimensions.stock_shape), dimensions.season_kinds
         life_cycle, molts, natural = self._for_trials(trials)
         fishing = self._fishing(rates, fished)
-        seasons = survival.seasons(kinds, self._lengths, natural, fishing)
+        seasons = survival.seasons(kinds, self.season_lengths, natural, fishing)
         start = anp.reshape(numbers + np.zeros(shape), (-1, *shape[2:]))
         by_season = life_cycle.run(start, seasons, self._arriving(recruits, trials), molts)
         if not consistent:
             swapped = [OTHER_KIND[kind] for kind in kinds]
-            seasons = survival.seasons(swapped, self._lengths, natural, fishing)
+            seasons = survival.seasons(swapped, self.season_lengths, natural, fishing)
         retained, by_fleet = np.zeros(trials), np.zeros(rates.shape)
         for season in np.flatnonzero(fished.any(axis=0)):
             exposed = anp.reshape(by_season[season] * mean_survival(seasons[season].hazard), shape)
@@ -184,6 +179,6 @@ class Future:
                     matrices=repeated(molts.matrices[molts.pattern[0]]),
                     pattern=np.zeros(1, np.int64),
                 ),
-                repeated(self._natural),
+                repeated(self.natural_mortality),
             )
         return self._widened[trials]

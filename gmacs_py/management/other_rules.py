@@ -1,0 +1,61 @@
+"""Two rules of the 2023 snow crab assessment that GMACS does not have."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from gmacs_py.estimation.covariance import Covariance
+from gmacs_py.estimation.fit import Fit
+from gmacs_py.management.advice import Advice, advice
+from gmacs_py.management.control_rule import ControlRule
+from gmacs_py.management.reference_points import Proxies
+from gmacs_py.model.model import Model
+
+
+def mortality_with_b35(model: Model, fit: Fit, covariance: Covariance | None = None) -> Advice:
+    """The control rule with Tier 4's FMSY, gamma * M, and Tier 3's BMSY, B35%."""
+    return advice(model, fit, covariance, Proxies.MORTALITY_WITH_B35)
+
+
+@dataclass(frozen=True)
+class SurveyAdvice:
+    year: int  # of the latest survey
+    biomass: float  # in that survey
+    bmsy: float
+    status: float
+    fmsy: float
+    fofl: float
+    ofl: float
+
+
+def survey_tier_4(
+    biomass: Mapping[int, float],
+    natural_mortality: float,
+    years: tuple[int, int],
+    *,
+    alpha: float = 0.1,
+    beta: float = 0.25,
+    gamma: float = 1.0,
+    years_to_fishery: float = 0.0,
+) -> SurveyAdvice:
+    """Tier 4 from survey biomass by year alone, which may be a pandas Series.
+
+    BMSY is the mean of the surveys from the first to the last of `years`; a year without one is
+    absent or NaN. OFL = latest biomass * exp(-M * years_to_fishery) * (1 - exp(-FOFL)).
+    """
+    surveys = {int(year): float(found) for year, found in biomass.items() if not math.isnan(found)}
+    averaged = [found for year, found in surveys.items() if years[0] <= year <= years[1]]
+    if not all(0 <= found < math.inf for found in surveys.values()):
+        raise ValueError("survey biomass must be finite and not negative")
+    if not any(averaged):
+        raise ValueError(f"there is no survey biomass from {years[0]} to {years[1]}")
+    if not (natural_mortality > 0 and gamma > 0 and years_to_fishery >= 0 and alpha < 1):
+        raise ValueError("M and gamma must be above 0, years_to_fishery 0 or more, alpha below 1")
+    year, bmsy, fmsy = max(surveys), sum(averaged) / len(averaged), gamma * natural_mortality
+    status = surveys[year] / bmsy
+    share = 0.0 if status < beta else ControlRule(alpha, beta).slope_share(status)
+    fofl = fmsy * min(max(share, 0.0), 1.0)
+    ofl = surveys[year] * math.exp(-natural_mortality * years_to_fishery) * (1 - math.exp(-fofl))
+    return SurveyAdvice(year, surveys[year], bmsy, status, fmsy, fofl, ofl)

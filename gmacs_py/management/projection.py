@@ -1,0 +1,147 @@
+"""The stock's future from one set of parameter values, for every replicate and strategy at once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gmacs_py.arrays import Booleans, Floats
+from gmacs_py.assessment.advice import ProjectionKind, ProjectionSettings
+from gmacs_py.management.future import Future, Outcome
+from gmacs_py.management.future_recruits import drawn_recruits
+from gmacs_py.management.reference_points import Basis, ReferencePoints
+from gmacs_py.management.roots import bisect
+from gmacs_py.management.state_strategy import StateStrategy
+from gmacs_py.management.yield_curve import RecruitCurve
+
+NO_FISHING = 1e-10
+CATCH_SLACK, HALVINGS = 1e-5, 20
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """(replicate, strategy, year), then fleet where it is said."""
+
+    spawning_biomass: Floats
+    recruits: Floats  # of both sexes
+    rates: Floats  # by fleet
+    retained: Floats
+    killed: Floats  # by fleet
+    ofl: Floats
+    abc: Floats
+    retained_abc: Floats
+    state_limit: Floats  # zero without a state strategy
+    state_binds: Booleans  # the state's limit on retained catch applies, in place of the ABC
+    # Before any limit on the catch.
+    wanted_retained: Floats
+    wanted_killed: Floats  # by fleet
+
+
+def applies_control_rule(settings: ProjectionSettings) -> bool:
+    return settings.control_rule and settings.kind is ProjectionKind.CONSTANT_RATE
+
+
+def strategy_rates(basis: Basis) -> Floats:
+    """(strategy, fleet): F before any limit on the catch."""
+    settings, mean = basis.model.assessment.projection, basis.future.mean_rates
+    levels = np.array(settings.levels)[:, None] + NO_FISHING
+    directed = levels if settings.kind is ProjectionKind.CONSTANT_RATE else levels * mean
+    return np.where(basis.directed, directed, mean if settings.bycatch else NO_FISHING)
+
+
+class Projector:
+    """A trial is one strategy in one replicate. Strategies share a replicate's random numbers."""
+
+    def __init__(
+        self,
+        basis: Basis,
+        points: ReferencePoints[Floats],
+        curve: RecruitCurve | None,
+        state: StateStrategy | None,
+    ) -> None:
+        self._basis, self._points, self._curve, self._state = basis, points, curve, state
+        self._assessment = basis.model.assessment
+        self._settings = settings = self._assessment.projection
+        self.future = Future(basis.model, basis.values, basis.stock, settings.averaging)
+        self.strategy_rates = strategy_rates(basis)
+        self._rates = np.tile(self.strategy_rates, (settings.replicates, 1))
+
+    def paths(self, generator: np.random.Generator) -> Paths | None:
+        """None if the projection file asks for no year, replicate or strategy."""
+        assessment, settings, stock = self._assessment, self._settings, self._basis.stock
+        years, trials = settings.last_year - assessment.dimensions.last_year, len(self._rates)
+        if not years or not trials:
+            return None
+        drawn = drawn_recruits(
+            assessment, stock.recruits.by_sex, self.future.sex_shares, years, generator
+        ).repeat(len(settings.levels), axis=0)
+        numbers = np.repeat(self.future.first_numbers[None], trials, axis=0)
+        biomass = [np.full(trials, past) for past in stock.spawning_biomass]
+        found = []
+        for year in range(years):
+            recruits = drawn[:, year]
+            if self._curve:
+                expected = self._curve.recruits(biomass[-settings.recruitment_lag])
+                recruits = recruits * expected[:, None]
+            figures, numbers = self._year(numbers, recruits)
+            biomass.append(figures.spawning_biomass)
+            found.append(vars(figures).values())
+        stacked = (np.stack(by_year, axis=1) for by_year in zip(*found, strict=True))
+        return Paths(*(each.reshape(settings.replicates, -1, *each.shape[1:]) for each in stacked))
+
+    def _year(self, numbers: Floats, recruits: Floats) -> tuple[Paths, Floats]:
+        """The year's figures, each with the one axis of trials, and the numbers that it leaves."""
+        basis, buffer = self._basis, self._basis.settings.abc_share
+        limit = self._overfishing_limit(numbers)
+        state_limit, state_binds = np.zeros(len(numbers)), np.zeros(len(numbers), bool)
+        if self._state:
+            state_limit = self._state(self._assessment, basis.stock.numbers[0], numbers)
+            state_binds = state_limit <= buffer * limit.retained
+        allowed = np.where(state_binds, state_limit, buffer * limit.total)
+
+        def fished(factors: Floats) -> Outcome:
+            return self.future.year(numbers, basis.scaled(self._rates, factors), recruits)
+
+        def excess(outcome: Outcome) -> Floats:
+            return np.where(state_binds, outcome.retained, outcome.total) - allowed
+
+        factors = np.ones(len(numbers))
+        wanted = outcome = fished(factors)
+        capped = excess(wanted) >= CATCH_SLACK
+        if applies_control_rule(self._settings) and capped.any():
+            lowered = bisect(lambda each: excess(fished(each)) > 0, 0 * factors, factors, HALVINGS)
+            factors = np.where(capped, lowered, 1.0)
+            outcome = fished(factors)
+        figures = Paths(
+            spawning_biomass=outcome.spawning_biomass,
+            recruits=recruits.sum(axis=1),
+            rates=basis.scaled(self._rates, factors),
+            retained=outcome.retained,
+            killed=outcome.by_fleet,
+            ofl=limit.total,
+            abc=buffer * limit.total,
+            retained_abc=buffer * limit.retained,
+            state_limit=state_limit,
+            state_binds=state_binds,
+            wanted_retained=wanted.retained,
+            wanted_killed=wanted.by_fleet,
+        )
+        return figures, outcome.numbers
+
+    def _overfishing_limit(self, numbers: Floats) -> Outcome:
+        """GMACS expects the projection's mean recruits above BMSY, and the reference's below it."""
+        basis, points, future = self._basis, self._points, self.future
+
+        def at(shares: Floats, recruits: Floats) -> Outcome:
+            return future.year(numbers, basis.scaled(points.fmsy, shares), recruits)
+
+        at_fmsy = at(np.ones(len(numbers)), future.recruits)
+        above = at_fmsy.spawning_biomass > points.bmsy
+        if above.all():
+            return at_fmsy
+        shares = basis.rule.shares(
+            lambda each: at(each, points.mean_recruitment).spawning_biomass / points.bmsy,
+            at_fmsy.spawning_biomass / points.bmsy,
+        )
+        return at(shares, np.where(above[:, None], future.recruits, points.mean_recruitment))
