@@ -13,6 +13,7 @@ import numpy as np
 
 from gmacs_py.arrays import Booleans, Traced
 from gmacs_py.assessment.advice import AdviceRules, Averaging, Window
+from gmacs_py.assessment.assessment import Assessment
 from gmacs_py.assessment.codes import SeasonKind
 from gmacs_py.autodiff.indexing import Index, take
 from gmacs_py.autodiff.special import mean_survival
@@ -26,6 +27,10 @@ from gmacs_py.model.stock import Stock
 from gmacs_py.model.values import Values, index_of
 
 OTHER_KIND = dict(zip(SeasonKind, reversed(SeasonKind), strict=True))
+
+
+def advice_rules(assessment: Assessment) -> AdviceRules:
+    return getattr(assessment.rules, "advice", AdviceRules())
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +52,7 @@ class Future:
 
     def __init__(self, model: Model, values: Values, stock: Stock, averaging: Averaging) -> None:
         self.assessment = assessment = model.assessment
-        self.rules: AdviceRules = getattr(assessment.rules, "advice", AdviceRules())
+        self.rules = advice_rules(assessment)
         self._dimensions = dimensions = assessment.dimensions
         dynamics, growth_year = model.dynamics, averaging.growth_year - dimensions.first_year
         self.first_numbers = stock.numbers[-1][-1]  # (sex, maturity, shell, size)
@@ -115,7 +120,10 @@ class Future:
         numbers = np.zeros(self._dimensions.stock_shape)
         if years > 0:
             seasons = survival.seasons(
-                self._dimensions.season_kinds, self.season_lengths, natural, self._fishing(rates, fished)
+                self._dimensions.season_kinds,
+                self.season_lengths,
+                natural,
+                self._fishing(rates, fished),
             )
             arriving = self._arriving(recruits, len(rates))
             numbers = life_cycle.built_up(seasons, arriving, molts, years)

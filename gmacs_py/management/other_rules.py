@@ -22,7 +22,7 @@ def mortality_with_b35(model: Model, fit: Fit, covariance: Covariance | None = N
 @dataclass(frozen=True)
 class SurveyAdvice:
     year: int  # of the latest survey
-    biomass: float  # in that survey
+    biomass: float  # that survey's, at the time of the fishery
     bmsy: float
     status: float
     fmsy: float
@@ -38,12 +38,13 @@ def survey_tier_4(
     alpha: float = 0.1,
     beta: float = 0.25,
     gamma: float = 1.0,
-    years_to_fishery: float = 0.0,
+    years_to_fishery: float = 0.5,
 ) -> SurveyAdvice:
     """Tier 4 from survey biomass by year alone, which may be a pandas Series.
 
-    BMSY is the mean of the surveys from the first to the last of `years`; a year without one is
-    absent or NaN. OFL = latest biomass * exp(-M * years_to_fishery) * (1 - exp(-FOFL)).
+    Each survey is carried to the fishery by exp(-M * years_to_fishery). BMSY is their mean from
+    the first to the last of `years`, in which a year without one is absent or NaN.
+    OFL = latest biomass * (1 - exp(-FOFL))
     """
     surveys = {int(year): float(found) for year, found in biomass.items() if not math.isnan(found)}
     averaged = [found for year, found in surveys.items() if years[0] <= year <= years[1]]
@@ -53,9 +54,9 @@ def survey_tier_4(
         raise ValueError(f"there is no survey biomass from {years[0]} to {years[1]}")
     if not (natural_mortality > 0 and gamma > 0 and years_to_fishery >= 0 and alpha < 1):
         raise ValueError("M and gamma must be above 0, years_to_fishery 0 or more, alpha below 1")
-    year, bmsy, fmsy = max(surveys), sum(averaged) / len(averaged), gamma * natural_mortality
-    status = surveys[year] / bmsy
+    year, survival = max(surveys), math.exp(-natural_mortality * years_to_fishery)
+    latest, bmsy = survival * surveys[year], survival * sum(averaged) / len(averaged)
+    status, fmsy = latest / bmsy, gamma * natural_mortality
     share = 0.0 if status < beta else ControlRule(alpha, beta).slope_share(status)
     fofl = fmsy * min(max(share, 0.0), 1.0)
-    ofl = surveys[year] * math.exp(-natural_mortality * years_to_fishery) * (1 - math.exp(-fofl))
-    return SurveyAdvice(year, surveys[year], bmsy, status, fmsy, fofl, ofl)
+    return SurveyAdvice(year, latest, bmsy, status, fmsy, fofl, latest * (1 - math.exp(-fofl)))

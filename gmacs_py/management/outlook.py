@@ -122,7 +122,10 @@ def _draw(
     tier: int | Proxies | None,
     state: StateStrategy | None,
 ) -> tuple[Draw, list[str]]:
-    basis, fixed_bmsy = Basis(model, Values.constant(vector)), model.assessment.projection.fixed_bmsy
+    basis, fixed_bmsy = (
+        Basis(model, Values.constant(vector)),
+        model.assessment.projection.fixed_bmsy,
+    )
     solution = solve(basis, proxies_of(model.assessment, tier))
     points = basis.points(solution)
     curve = recruit_curve(basis, points.fmsy, points.bmsy[0])

@@ -37,7 +37,9 @@ def _headings(prefix: str, numbers: Iterable[int]) -> str:
 
 
 def _fleet_headings(prefix: str, outlook: Outlook) -> str:
-    return _headings(f"{prefix}_for_fleet_", range(1, len(outlook.assessment.dimensions.fleets) + 1))
+    return _headings(
+        f"{prefix}_for_fleet_", range(1, len(outlook.assessment.dimensions.fleets) + 1)
+    )
 
 
 def _all_years(outlook: Outlook) -> list[int]:
@@ -80,7 +82,8 @@ def _projected_biomass(outlook: Outlook) -> Lines:
     for draw in outlook.draws:
         past = _row(draw.bmsy, draw.spawning_biomass)
         for key, paths, at in _trials(draw):
-            yield f"{key} {_row(draw.strategy_rates[at[1]])}{past}{_row(paths.spawning_biomass[at])} "
+            rates, future = _row(draw.strategy_rates[at[1]]), _row(paths.spawning_biomass[at])
+            yield f"{key} {rates}{past}{future} "
 
 
 def _projected_catches(outlook: Outlook) -> Lines:
