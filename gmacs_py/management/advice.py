@@ -22,7 +22,13 @@ from gmacs_py.management.reference_points import (
     Solution,
     solve,
 )
-from gmacs_py.management.yield_curve import RecruitCurve, YieldCurve, recruit_curve, yield_curve
+from gmacs_py.management.yield_curve import (
+    RecruitCurve,
+    YieldCurve,
+    asks_for_yield,
+    recruit_curve,
+    yield_curve,
+)
 from gmacs_py.model.model import Model
 from gmacs_py.model.values import Values
 
@@ -42,8 +48,8 @@ class Advice:
     notes: tuple[str, ...]
     male_share: float  # of recruits, over the years for the sex ratio
     projection_recruitment: Floats  # (sex,): the mean over the years set for projections
-    recruit_curve: RecruitCurve | None  # if the projection file asks for MSY and names a curve
-    yield_curve: YieldCurve | None  # if it asks for MSY or for the yield curve
+    recruit_curve: RecruitCurve | None  # if the projection file names one and asks for yields
+    yield_curve: YieldCurve | None  # if it asks for that, or for MSY under a curve
 
     @property
     def exists(self) -> bool:
@@ -100,7 +106,7 @@ def advice(
     tier: int | Proxies | None = None,
 ) -> Advice:
     """`tier` overrides the projection file's. Without a covariance the errors are NaN."""
-    assessment, settings = model.assessment, model.assessment.reference
+    assessment = model.assessment
     proxies = solution = curve = yields = None
     notes: list[str] = []
     with np.errstate(all="ignore"):
@@ -113,13 +119,13 @@ def advice(
         points = _estimated(basis, solution, fit, covariance)
         if solution:
             notes += solution.notes + _catch_notes(basis, points)
-        if solution and (settings.compute_msy or settings.yield_curve):
+        if solution and asks_for_yield(assessment):
             fmsy, bmsy = points.fmsy.values, points.bmsy.values[0]
             try:
-                curve = recruit_curve(basis, fmsy, bmsy) if settings.compute_msy else None
+                curve = recruit_curve(basis, fmsy, bmsy)
                 yields = yield_curve(basis, fmsy, curve)
             except NoReferencePoints as reason:
-                notes.append(f"There is no MSY: {reason}")
+                notes.append(f"There is no yield curve: {reason}")
         projected = Future(model, basis.values, basis.stock, assessment.projection.averaging)
     male_share = float(basis.future.sex_shares[0])
     return Advice(

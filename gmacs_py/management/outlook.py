@@ -129,7 +129,12 @@ def _draw(
     solution = solve(basis, proxies_of(model.assessment, tier))
     points = basis.points(solution)
     curve = recruit_curve(basis, points.fmsy, points.bmsy[0])
-    wants_yield = basis.settings.compute_msy or basis.settings.yield_curve
+    yields = None
+    try:
+        if curve or basis.settings.yield_curve:
+            yields = yield_curve(basis, points.fmsy, curve)
+    except NoReferencePoints as reason:
+        solution.notes.append(f"yield_curve.csv is empty: {reason}")
     projector = Projector(basis, points, curve, state)
     draw = Draw(
         number,
@@ -137,7 +142,7 @@ def _draw(
         points,
         points.bmsy[0] if fixed_bmsy < 0 else fixed_bmsy,
         curve,
-        yield_curve(basis, points.fmsy, curve) if wants_yield else None,
+        yields,
         basis.stock.spawning_biomass,
         basis.stock.recruits.by_sex.sum(axis=1),
         *past_removals(model, basis.stock),

@@ -23,6 +23,7 @@ HIGHEST_RATE = 1e4  # of the directed fleets together; no root is sought above i
 NEWTON_STEPS, NEWTON_DIFFERENCE, LEAST_MULTIPLE = 10, 1e-3, 0.01
 # Relative gaps between a root and the end of GMACS's ten steps toward it.
 WORTH_A_NOTE, ASTRAY = 1e-3, 0.05
+NO_EFFECT = "does not exist, because the directed fleet has no effect on the equilibrium"
 
 
 class Proxies(Enum):
@@ -78,6 +79,15 @@ class Basis:
             self.settings.alpha, self.settings.beta, future.rules.closure_judged_unfished
         )
         self.unfished = self._equilibrium_biomass(np.zeros((1, len(self.directed))))
+
+    def require_effect(self, name: str) -> None:
+        if not self.directed.any():
+            raise NoReferencePoints(f"{name} does not exist, because every fleet's F is fixed.")
+        if not self.future.equilibrium_seasons[self.directed].any():
+            raise NoReferencePoints(
+                f"{name} {NO_EFFECT}: it has no catch row in {self.settings.averaging.growth_year}"
+                ", the projection file's year for growth. Choose a year in which it fished."
+            )
 
     def scaled(self, rates: Traced, factors: Traced) -> Traced:
         """(trial, fleet): the rates, with those of the directed fleets times each factor."""
@@ -169,14 +179,14 @@ def solve(basis: Basis, proxies: Proxies) -> Solution:
 
 def _target_multiple(basis: Basis, notes: list[str]) -> Root:
     """GMACS's own Newton steps, and bisection where those do not arrive."""
-    multiple = 1.0
+    name, multiple = f"F{100 * basis.settings.target_ratio:g}%", 1.0
+    basis.require_effect(name)
     for _ in range(NEWTON_STEPS):
         below, gap, above = basis.above_target(multiple + NEWTON_DIFFERENCE * np.arange(-1, 2))
         if abs(gap) < 1e-11:
             return Root.at(multiple, basis.above_target)
         step = 2 * NEWTON_DIFFERENCE * gap / (above - below)
         multiple = max(multiple - step, LEAST_MULTIPLE, 0.1 * multiple)
-    name = f"F{100 * basis.settings.target_ratio:g}%"
     unit = float(basis.future.mean_rates @ basis.directed)
     _require_root(basis, name, unit)
     low, high = np.log([[1e-12 / unit], [HIGHEST_RATE / unit]])
@@ -185,21 +195,10 @@ def _target_multiple(basis: Basis, notes: list[str]) -> Root:
 
 
 def _require_root(basis: Basis, name: str, unit: float) -> None:
-    if not basis.directed.any():
-        raise NoReferencePoints(f"{name} does not exist, because every fleet's F is fixed.")
-    target, year = basis.settings.target_ratio, basis.settings.averaging.growth_year
+    target = basis.settings.target_ratio
     closed, heaviest = basis.above_target(np.array([0, HIGHEST_RATE / unit])) + target
     if not closed - heaviest > 1e-5:
-        cause = "it kills no crab that would spawn"
-        if not basis.future.equilibrium_seasons[basis.directed].any():
-            cause = (
-                f"it has no catch row in {year}, the projection file's year for growth. "
-                "Choose a year in which it fished"
-            )
-        raise NoReferencePoints(
-            f"{name} does not exist, because the directed fleet has no effect on the "
-            f"equilibrium: {cause}."
-        )
+        raise NoReferencePoints(f"{name} {NO_EFFECT}: it kills no crab that would spawn.")
     if closed <= target:
         raise NoReferencePoints(
             f"{name} has no root: the fleets with fixed F alone leave only {closed:.1%} of the "

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from autograd.tracer import getval
@@ -32,7 +33,7 @@ class Root:
         return value - (found - getval(found)) / self.slope
 
 
-def bisect(too_high: Callable[[Floats], Floats], low: Floats, high: Floats, steps: int) -> Floats:
+def bisect(too_high: Callable[[Floats], Any], low: Floats, high: Floats, steps: int) -> Floats:
     """The last midpoint tried, for many intervals at once."""
     middle = low
     for _ in range(steps):

@@ -8,6 +8,7 @@ import numpy as np
 
 from gmacs_py.arrays import Floats
 from gmacs_py.assessment.advice import FutureRecruitment
+from gmacs_py.assessment.assessment import Assessment
 from gmacs_py.management.reference_points import Basis, NoReferencePoints
 
 CURVES = (FutureRecruitment.RICKER, FutureRecruitment.BEVERTON_HOLT)
@@ -71,6 +72,7 @@ def recruit_curve(basis: Basis, fmsy: Floats, bmsy: float) -> RecruitCurve | Non
     kind = basis.model.assessment.projection.recruitment
     if kind not in CURVES:
         return None
+    basis.require_effect("MSY")
     rates = np.vstack((basis.scaled(fmsy, 1 + DIFFERENCE * np.arange(-1, 2)), 0 * fmsy))
     per_recruit = basis.future.equilibrium(rates, _sex_shares(basis))
     (lighter, at_fmsy, heavier, unfished), yields = (
@@ -91,6 +93,7 @@ def recruit_curve(basis: Basis, fmsy: Floats, bmsy: float) -> RecruitCurve | Non
 
 
 def yield_curve(basis: Basis, fmsy: Floats, curve: RecruitCurve | None) -> YieldCurve:
+    basis.require_effect("the yield curve")
     rates = basis.scaled(fmsy, MULTIPLES)
     recruits = _sex_shares(basis) if curve else basis.future.recruits
     found = basis.future.equilibrium(np.vstack((rates, 0 * fmsy)), recruits)
@@ -99,3 +102,11 @@ def yield_curve(basis: Basis, fmsy: Floats, curve: RecruitCurve | None) -> Yield
         scale * each for each in (found.spawning_biomass, found.retained, found.total)
     )
     return YieldCurve(rates, biomass[:-1], retained[:-1], total[:-1], float(biomass[-1]))
+
+
+def asks_for_yield(assessment: Assessment) -> bool:
+    """As in GMACS, the switch for MSY does nothing without a stock-recruit curve."""
+    settings = assessment.reference
+    return settings.yield_curve or (
+        settings.compute_msy and assessment.projection.recruitment in CURVES
+    )
