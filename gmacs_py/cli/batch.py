@@ -1,0 +1,98 @@
+"""The options, progress and ending that the verbs of many fits share."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from tqdm import tqdm
+
+from gmacs_py.cli.main import DONE, NOT_CONVERGED
+from gmacs_py.cli.options import (
+    add_model_arguments,
+    count,
+    fit_settings,
+    load_model,
+    output_folder,
+)
+from gmacs_py.diagnostics.batch import BatchProgress, BatchSettings
+from gmacs_py.diagnostics.diagnosis import Diagnosis
+from gmacs_py.diagnostics.fits import NoFit
+from gmacs_py.estimation.fit import FitSettings
+from gmacs_py.outputs.diagnostic_files import write_diagnosis
+from gmacs_py.running import Loaded
+
+INTERRUPTED = 130
+KEPT_FOLDER = "kept_fits"
+
+
+def add_batch_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model_arguments(parser)
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--jobs", type=count, metavar="N", help="default: one for each core")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def add_seed_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seed", type=count, default=1, metavar="K", help="default: 1")
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    loaded: Loaded
+    settings: FitSettings
+    batch: BatchSettings
+    folder: Path
+
+    def report(self, diagnosis: Diagnosis, further: Mapping[str, str | bytes] | None = None) -> int:
+        """Writes the files, prints the verdict and gives the exit code."""
+        names = write_diagnosis(diagnosis, self.folder, further)
+        print(*diagnosis.verdict, f"Wrote {', '.join(names)} in {self.folder}.", sep="\n")
+        return DONE if diagnosis.complete else NOT_CONVERGED
+
+
+def execute_batch(options: argparse.Namespace, work: Callable[[Setup], int]) -> int:
+    loaded, bars = load_model(options), ProgressBars()
+    folder = output_folder(options, loaded)
+    batch = BatchSettings(options.jobs, options.scheduler, folder / KEPT_FOLDER, bars)
+    try:
+        return work(Setup(loaded, fit_settings(options, loaded), batch, folder))
+    except NoFit as error:
+        message, code = str(error), NOT_CONVERGED
+    except KeyboardInterrupt:
+        message, code = "Interrupted. The same command resumes from the finished fits.", INTERRUPTED
+    finally:
+        bars.close()
+    print(
+        f"{message} Any results of this verb in {folder} are from an earlier run.", file=sys.stderr
+    )
+    return code
+
+
+class ProgressBars:
+    """A bar on a terminal; in a log, a line for each tenth of the work."""
+
+    def __init__(self) -> None:
+        self._bar: tqdm | None = None
+
+    def __call__(self, progress: BatchProgress) -> None:
+        title, done, total = progress.title, progress.done, progress.total
+        if done == progress.resumed:
+            if done:
+                print(f"{title}: {done} of {total} kept from an earlier run.", file=sys.stderr)
+            if done < total and sys.stderr.isatty():
+                self._bar = tqdm(desc=title, total=total, initial=done, leave=False, unit="task")
+        elif self._bar is not None:
+            self._bar.update(done - self._bar.n)
+        elif done * 10 // total > (done - 1) * 10 // total:
+            print(f"{title}: {done} of {total}", file=sys.stderr, flush=True)
+        if done == total:
+            self.close()
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+        self._bar = None

@@ -1,0 +1,56 @@
+"""The verb `mcmc`."""
+
+from __future__ import annotations
+
+import argparse
+
+from gmacs_py.cli.batch import Setup, add_batch_arguments, add_seed_argument, execute_batch
+from gmacs_py.cli.options import count
+from gmacs_py.diagnostics.chains import SamplerSettings
+from gmacs_py.diagnostics.mcmc import mcmc
+from gmacs_py.errors import InputError
+from gmacs_py.inputs.draws import psv_bytes
+
+COUNTS = {
+    "chains": "run in parallel",
+    "draws": "saved from each chain",
+    "warmup": "iterations of each chain before its draws",
+    "thin": "iterations for each saved draw",
+    "depth": "a trajectory has fewer than 2^N steps",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_batch_arguments(parser)
+    for name, meaning in COUNTS.items():
+        default = getattr(SamplerSettings, name)
+        parser.add_argument(
+            f"--{name}",
+            type=count,
+            default=default,
+            metavar="N",
+            help=f"{meaning}; default: {default}",
+        )
+    add_seed_argument(parser)
+    parser.add_argument(
+        "--acceptance",
+        type=float,
+        default=SamplerSettings.acceptance,
+        help="the rate that steps are tuned to; raise it against divergences; default: %(default)s",
+    )
+
+
+def execute(options: argparse.Namespace) -> int:
+    if options.nohess:
+        raise InputError("mcmc takes its metric from the Hessian, so --nohess cannot apply")
+    sampler = SamplerSettings(
+        **{name: getattr(options, name) for name in (*COUNTS, "seed", "acceptance")}
+    )
+
+    def work(setup: Setup) -> int:
+        assessment, start = setup.loaded.assessment, setup.loaded.start
+        found = mcmc(assessment, start, sampler, settings=setup.settings, batch=setup.batch)
+        estimated = found.draws[:, assessment.parameters.active()]
+        return setup.report(found, {"gmacs.psv": psv_bytes(estimated)})
+
+    return execute_batch(options, work)

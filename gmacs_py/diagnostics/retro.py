@@ -1,0 +1,121 @@
+"""Retrospective peels: how the estimates of a year change as later data arrive."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from gmacs_py.arrays import Floats
+from gmacs_py.assessment.assessment import Assessment
+from gmacs_py.assessment.retrospective import peeled
+from gmacs_py.diagnostics.batch import Batch, BatchSettings
+from gmacs_py.diagnostics.diagnosis import Diagnosis
+from gmacs_py.diagnostics.fits import FitTask, failures, fit_table, remarks, succeeded
+from gmacs_py.diagnostics.hindcast import HindcastTask, carried_over, hindcast_table, mase
+from gmacs_py.diagnostics.quantities import SERIES, series_table
+from gmacs_py.diagnostics.tasks import Outcome
+from gmacs_py.errors import InputError
+from gmacs_py.estimation.fit import FitSettings
+
+NO_HINDCASTS = {"rows": np.zeros(0, np.int64), "predicted": np.zeros(0)}
+
+
+def retro(
+    assessment: Assessment,
+    start: Floats,
+    peels: int = 5,
+    *,
+    settings: FitSettings | None = None,
+    batch: BatchSettings | None = None,
+) -> Diagnosis:
+    """Fits the model and each of its peels, all from `start`, as GMACS's -retro does."""
+    if peels < 1:
+        raise InputError(f"a retrospective needs at least one peel; found {peels}")
+    peeled(assessment, peels)  # refuses too many by the number that was asked for
+    models = [peeled(assessment, years) for years in range(peels + 1)]
+    starts = [carried_over(assessment.parameters, start, each.parameters) for each in models]
+    with Batch(batch) as workers:
+        tasks = [
+            FitTask(*pair, settings or FitSettings()) for pair in zip(models, starts, strict=True)
+        ]
+        outcomes = workers.run("Peels", tasks)
+        used = [at for at in range(1, peels + 1) if succeeded(outcomes[at])]
+        steps = [
+            HindcastTask(models[at], outcomes[at].record["vector"], models[at - 1]) for at in used
+        ]
+        predictions = workers.run("Hindcasts", steps)
+
+    fits = fit_table(
+        assessment,
+        outcomes,
+        peel=[each.dimensions.peel for each in models],
+        last_year=[each.dimensions.last_year for each in models],
+    )
+    series = pd.concat(
+        series_table(model, outcome.record, peel=model.dimensions.peel)
+        for model, outcome in zip(models, outcomes, strict=True)
+    )
+    hindcasts = pd.concat(
+        [
+            hindcast_table(step.peel, outcome.record or NO_HINDCASTS)
+            for step, outcome in zip(steps, predictions, strict=True)
+        ]
+        or [hindcast_table(assessment, NO_HINDCASTS)]
+    )
+    rho, skill = _rho_table(outcomes[0], [outcomes[at] for at in used]), _mase_table(hindcasts)
+    tables = {
+        "retro": fits,
+        "retro_series": series.reset_index(drop=True),
+        "retro_rho": rho,
+        "retro_hindcasts": hindcasts.reset_index(drop=True),
+        "retro_mase": skill,
+    }
+    verdict = (
+        *_findings(rho, skill),
+        *failures(fits, "peel"),
+        *remarks(outcomes[0].record),
+        *(f"A hindcast failed: {each.error}." for each in predictions if each.error),
+        *(f"Warning: {each}" for each in models[1].warnings if each not in assessment.warnings),
+    )
+    return Diagnosis("retro", tables, verdict, bool(fits["converged"].all()))
+
+
+def mohns_rho(full: Floats, peels: Sequence[Floats]) -> float:
+    """The mean of (peel - full) / full, each in the peel's last year. All start in one year."""
+    return float(np.mean([peel[-1] / full[len(peel) - 1] - 1 for peel in peels]))
+
+
+def _rho_table(full: Outcome, peels: list[Outcome]) -> pd.DataFrame:
+    peels = peels if succeeded(full) else []
+    rho = [
+        mohns_rho(full.record[name], [each.record[name] for each in peels]) if peels else np.nan
+        for name in SERIES
+    ]
+    return pd.DataFrame({"quantity": SERIES, "mohns_rho": rho, "peels": len(peels)})
+
+
+def _mase_table(hindcasts: pd.DataFrame) -> pd.DataFrame:
+    rows = [
+        (
+            index,
+            own["fleet"].iloc[0],
+            mase(*(own[name].to_numpy() for name in ("observed", "predicted", "naive"))),
+            len(own),
+        )
+        for index, own in hindcasts.dropna().groupby("index")
+    ]
+    return pd.DataFrame(rows, columns=["index", "fleet", "mase", "predictions"])
+
+
+def _findings(rho: pd.DataFrame, skill: pd.DataFrame) -> list[str]:
+    values = ", ".join(f"{row['quantity']} {row['mohns_rho']:+.3f}" for _, row in rho.iterrows())
+    peels = rho["peels"].iloc[0]
+    lines = [f"Mohn's rho over {peels} peels: {values}." if peels else "No Mohn's rho."]
+    lines += [
+        f"Index {row['index']} ({row['fleet']}): MASE {row['mase']:.2f} from {row['predictions']} "
+        f"predictions, {'better' if row['mase'] < 1 else 'no better'} than its last value."
+        for _, row in skill.iterrows()
+    ]
+    return lines if len(skill) else [*lines, "No index has an observation to hindcast."]

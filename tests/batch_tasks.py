@@ -1,0 +1,34 @@
+"""Small tasks for the tests of batches, in a module that their workers can import."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_info
+
+
+@dataclass(frozen=True)
+class Square:
+    number: float
+
+    def __call__(self):
+        if self.number < 0:
+            raise ValueError("negative")
+        threads = max((each["num_threads"] for each in threadpool_info()), default=1)
+        found = {"square": self.number**2, "pair": np.array([1.0, self.number]), "word": "ok"}
+        return found | {"process": os.getpid(), "threads": threads}
+
+
+@dataclass(frozen=True)
+class Dies:
+    """Ends its own process: every time, or with a marker file only the first."""
+
+    marker: str = ""
+
+    def __call__(self):
+        if self.marker and Path(self.marker).exists():
+            return {"survived": True}
+        if self.marker:
+            Path(self.marker).touch()
+        os._exit(1)
