@@ -25,6 +25,7 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--nohess", action="store_true", help="leave out the standard errors")
     parser.add_argument("--gmacs-version", metavar="V", help="default: the newest that fits")
+    parser.add_argument("--tier", type=int, choices=(3, 4), help="default: the projection file's")
 
 
 def load_model(options: argparse.Namespace) -> Loaded:
