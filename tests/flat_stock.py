@@ -39,6 +39,12 @@ def numbers_by_year(rate=PAST_F):
     return np.array(numbers)
 
 
+def declining_recruits(assessment):
+    vector, table = assessment.parameters.start, assessment.parameters
+    vector[table.positions(assessment.controls.recruitment.deviations)] = np.linspace(1, -1, 6)
+    return vector
+
+
 def model_of(tiny=FLAT, reference=None, averaging=None, projection=None, **others):
     """The dictionaries replace fields of the projection file's settings."""
     assessment = tiny.assessment()

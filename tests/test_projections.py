@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from flat_stock import EARLY, FLAT, PAST_F, YEARLY, R, model_of, numbers_by_year
+from flat_stock import EARLY, FLAT, PAST_F, YEARLY, R, declining_recruits, model_of, numbers_by_year
 from pytest import approx
 
 from gmacs_py.assessment.advice import FutureRecruitment, ProjectionKind, Window
@@ -26,13 +26,6 @@ def projected(tiny=FLAT, vectors=None, seed=1, state=None, reference=None, run=N
     return project(
         model, model.assessment.parameters.start if vectors is None else vectors, seed, state=state
     )
-
-
-def varied_recruits():
-    table = FLAT.assessment().parameters
-    vector = table.start
-    vector[[each.centred for each in table]] = [-0.5, -0.3, -0.1, 0.1, 0.3, 0.5]
-    return vector
 
 
 @pytest.mark.parametrize(
@@ -96,11 +89,13 @@ def test_gmacs_dat_names_the_state_strategy():
 def test_resampling_is_seeded_and_keeps_to_its_years():
     def recruits(seed):
         years = Window(2001, 2003)
-        found = projected(FLAT, varied_recruits(), seed, replicates=20, resampled_years=years)
+        found = projected(
+            FLAT, declining_recruits(FLAT.assessment()), seed, replicates=20, resampled_years=years
+        )
         return found.draws[0].paths.recruits
 
     first = recruits(1)
-    assert np.unique(first) == approx(R * np.exp([-0.3, -0.1, 0.1]))
+    assert np.unique(first) == approx(R * np.exp([-0.2, 0.2, 0.6]))
     assert np.array_equal(first[:, 0], first[:, 1])
     assert np.array_equal(first, recruits(1)) and not np.array_equal(first, recruits(2))
 

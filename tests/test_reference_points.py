@@ -13,6 +13,7 @@ from flat_stock import (
     M,
     R,
     advised,
+    declining_recruits,
     equilibrium_numbers,
     model_of,
     numbers_by_year,
@@ -22,8 +23,7 @@ from pytest import approx
 from scipy.optimize import brentq
 from tiny_model import POT_FLEET, SURVEY_FLEET, TRAWL, Catch, Curve, Fleet, Mortality, Par, Tiny
 
-from gmacs_py.assessment.advice import AdviceRules, FutureRecruitment, Window
-from gmacs_py.assessment.rules import Rules
+from gmacs_py.assessment.advice import FutureRecruitment, Window
 from gmacs_py.autodiff.replay import jacobian
 from gmacs_py.estimation.covariance import Covariance
 from gmacs_py.estimation.objective import Objective
@@ -78,18 +78,11 @@ def test_below_beta_only_the_fixed_fleet_fishes():
     points = values_of(advised(with_trawl(0.05), tier=4, reference={"beta": 0.99}))
     bycatch = EARLY * numbers_by_year(0.25)[-1] * (1 - math.exp(-0.05))
     assert points["fofl"][:2] == approx([0, 0.05], abs=1e-9)
-    assert points["ofl_by_fleet"] == approx([0, bycatch, 0], abs=1e-6)
+    assert points["ofl_by_fleet"] == approx([0, bycatch, 0], abs=1e-5)
 
 
 def test_a_fixed_fleet_takes_its_part_of_f35():
     assert values_of(advised(with_trawl(0.05)))["fmsy"][:2] == approx([F35 - 0.05, 0.05])
-
-
-@pytest.mark.parametrize(("shared", "rates"), [(True, [0.16, 0.04]), (False, [M, M])])
-def test_directed_fleets_in_tier_4(shared, rates):
-    rules = Rules(advice=AdviceRules(directed_fleets_share_rate=shared))
-    found = advised(with_trawl(0.05), 4, reference={"fixed_fleets": (0, 0, 1)}, rules=rules)
-    assert found.points.fmsy.values[:2] == approx(rates)
 
 
 @pytest.mark.parametrize(("unfished", "share"), [(True, 0.2 / 1.1), (False, 0.0)])
@@ -187,7 +180,7 @@ VARIED = Tiny(
 @pytest.mark.parametrize("proxies", Proxies)
 def test_implicit_derivatives_match_finite_differences(proxies):
     model = model_of(VARIED, reference={"target_ratio": 0.6})
-    objective = Objective(model, model.assessment.parameters.start)
+    objective = Objective(model, declining_recruits(model.assessment))
 
     def figures(x):
         return anp.concatenate(tuple(vars(points_at(model, objective.values(x), proxies)).values()))

@@ -53,11 +53,9 @@ def execute(options: argparse.Namespace) -> int:
             bar.total = total
             bar.update(done - bar.n)
 
-        outlook = project(
-            model, vectors, options.seed, getattr(options, "tier", None), observer=show
-        )
+        outlook = project(model, vectors, options.seed, options.tier, observer=show)
     folder = output_folder(options, loaded)
-    write_projection(outlook, folder)
+    write_projection(outlook, folder, [path for path in (options.psv, loaded.pin) if path])
     for note in outlook.notes:
         print(f"Warning: {note}", file=sys.stderr)
     _summarise(outlook)
