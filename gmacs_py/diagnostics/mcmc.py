@@ -13,7 +13,7 @@ from gmacs_py.diagnostics.batch import Batch, BatchSettings
 from gmacs_py.diagnostics.chains import Posterior, SamplerSettings, ScaleTask, run_chains
 from gmacs_py.diagnostics.diagnosis import Diagnosis
 from gmacs_py.diagnostics.fits import NoFit, first_fit, remarks
-from gmacs_py.diagnostics.quantities import ADVICE, SERIES, series_table
+from gmacs_py.diagnostics.quantities import ADVICE, QUANTILES, SERIES, series_table
 from gmacs_py.diagnostics.tasks import Record
 from gmacs_py.estimation.fit import FitSettings
 from gmacs_py.estimation.sampling_checks import bulk_sample_size, r_hat, tail_sample_size
@@ -21,13 +21,6 @@ from gmacs_py.estimation.sampling_scale import SamplingScale
 
 MIXED_R_HAT = 1.01
 ENOUGH_DRAWS = 400  # effective ones
-QUANTILES = {
-    "lower_95": 0.025,
-    "lower_50": 0.25,
-    "median": 0.5,
-    "upper_50": 0.75,
-    "upper_95": 0.975,
-}
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,6 +20,13 @@ from gmacs_py.model.values import Values
 SERIES = ("biomass", "recruitment")  # (year,): spawning biomass, and recruits of both sexes
 # `stock_status` is projected_biomass / bmsy, and `fofl` that of the first directed fleet.
 ADVICE = ("projected_biomass", "bmsy", "stock_status", "fofl", "ofl", "abc")
+QUANTILES = {
+    "lower_95": 0.025,
+    "lower_50": 0.25,
+    "median": 0.5,
+    "upper_50": 0.75,
+    "upper_95": 0.975,
+}
 
 
 def quantities_at(model: Model, vector: Floats) -> Record:

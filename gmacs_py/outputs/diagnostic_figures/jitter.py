@@ -31,7 +31,7 @@ def draw(fits: pd.DataFrame, optima: pd.DataFrame) -> Figure:
     by_run.set_yscale("symlog", linthresh=1)
     by_run.set(xlabel="Run", ylabel=height, ylim=(bottom, top))
     style.whole_numbers(by_run)
-    style.legend(by_run)
+    figure.legend(loc="outside lower center", ncols=3, frameon=False)
     for axes, name in zip(others, ("biomass", "bmsy", "ofl"), strict=True):
         for _, rows, look in kinds:
             shown = rows[rows["converged"]]
