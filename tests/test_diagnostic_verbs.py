@@ -17,7 +17,6 @@ from gmacs_py.management.advice import points_at
 from gmacs_py.model.model import Model
 from gmacs_py.model.values import Values
 from gmacs_py.outputs import diagnostic_files
-from gmacs_py.outputs.csv_text import csv_text
 from gmacs_py.outputs.diagnostic_figures import TABLES, diagnostic_figure
 from gmacs_py.running import load
 
@@ -191,6 +190,10 @@ def test_the_tables_outlive_a_figure_that_fails(folder, monkeypatch):
     assert len(pd.read_csv(folder / "jitter.csv")) == 2
 
 
-def test_a_fleet_name_is_not_a_formula():
-    table = pd.DataFrame({"fleet": ["=1+1", "Pot"], "value": [-1.5, np.nan]})
-    assert csv_text(table) == "fleet,value\n'=1+1,-1.5\nPot,NaN\n"
+def test_the_tier_can_be_chosen_and_a_pin_is_not_overwritten(folder, capsys, unrendered):
+    assert verb("jitter", folder, "--runs", 1, "--maxfn", 0, "--tier", 4) == 0
+    assessment = TINY.assessment()
+    points = points_at(Model(assessment), Values.constant(assessment.parameters.start), tier=4)
+    assert pd.read_csv(folder / "jitter.csv")["ofl"][0] == pytest.approx(points.ofl[0])
+    assert verb("jitter", folder, "--pin", folder / "jitter_best.pin") == 2
+    assert "is an input" in capsys.readouterr().err

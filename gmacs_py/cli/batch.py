@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tqdm import tqdm
@@ -21,7 +21,9 @@ from gmacs_py.cli.options import (
 from gmacs_py.diagnostics.batch import BatchProgress, BatchSettings
 from gmacs_py.diagnostics.diagnosis import Diagnosis
 from gmacs_py.diagnostics.fits import NoFit
+from gmacs_py.errors import InputError, Location
 from gmacs_py.estimation.fit import FitSettings
+from gmacs_py.files import is_among
 from gmacs_py.outputs.diagnostic_files import write_diagnosis
 from gmacs_py.running import Loaded
 
@@ -47,15 +49,36 @@ class Setup:
     batch: BatchSettings
     folder: Path
 
-    def report(self, diagnosis: Diagnosis, further: Mapping[str, str | bytes] | None = None) -> int:
+    @property
+    def inputs(self) -> list[Path]:
+        files = self.loaded.files
+        paths = (files.run, files.data, files.control, files.projection, self.loaded.pin)
+        return [path for path in paths if path]
+
+    def claim(self, name: str) -> None:
+        """Refuses to write over an input before the fits, not after them."""
+        if is_among(self.folder / name, self.inputs):
+            cause = "is an input, and would be overwritten; rename it, or use --out"
+            raise InputError(cause, Location(str(self.folder / name)))
+
+    def report(
+        self,
+        diagnosis: Diagnosis,
+        further: Mapping[str, str | bytes] | None = None,
+        remove: Collection[str] = (),
+    ) -> int:
         """Writes the files, prints the verdict and gives the exit code."""
-        names = write_diagnosis(diagnosis, self.folder, further)
-        print(*diagnosis.verdict, f"Wrote {', '.join(names)} in {self.folder}.", sep="\n")
+        names = write_diagnosis(diagnosis, self.folder, further, inputs=self.inputs, remove=remove)
+        shown = dict.fromkeys(name.partition("/")[0] for name in names)
+        print(*diagnosis.verdict, f"Wrote {', '.join(shown)} in {self.folder}.", sep="\n")
         return DONE if diagnosis.complete else NOT_CONVERGED
 
 
 def execute_batch(options: argparse.Namespace, work: Callable[[Setup], int]) -> int:
     loaded, bars = load_model(options), ProgressBars()
+    if options.tier:
+        reference = replace(loaded.assessment.reference, tier=options.tier)
+        loaded = replace(loaded, assessment=replace(loaded.assessment, reference=reference))
     folder = output_folder(options, loaded)
     batch = BatchSettings(options.jobs, options.scheduler, folder / KEPT_FOLDER, bars)
     try:

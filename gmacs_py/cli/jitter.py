@@ -32,6 +32,7 @@ def execute(options: argparse.Namespace) -> int:
 
     def work(setup: Setup) -> int:
         assessment = setup.loaded.assessment
+        setup.claim(BEST_PIN)
         found = jitter(
             assessment,
             setup.loaded.start,
@@ -44,7 +45,7 @@ def execute(options: argparse.Namespace) -> int:
             batch=setup.batch,
         )
         if found.best is None:
-            return setup.report(found)
+            return setup.report(found, remove=[BEST_PIN])
         return setup.report(found, {BEST_PIN: pin_text(assessment.parameters, found.best)})
 
     return execute_batch(options, work)

@@ -24,6 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> int:
     def work(setup: Setup) -> int:
         files = setup.loaded.files
+        stem = f"{files.control.stem}_reweighted"
+        setup.claim(f"{stem}.pin")
         found = reweight(
             setup.loaded.assessment,
             setup.loaded.start,
@@ -33,7 +35,6 @@ def execute(options: argparse.Namespace) -> int:
             settings=setup.settings,
             batch=setup.batch,
         )
-        stem = f"{files.control.stem}_reweighted"
         further = {
             f"{stem}.ctl": reweighted_control(files, found.assessment),
             f"{stem}.pin": pin_text(found.assessment.parameters, found.estimates),

@@ -1,28 +1,33 @@
-"""A diagnostic's CSV tables and its figure."""
+"""A diagnostic's CSV tables, its verdict and its figure."""
 
 from __future__ import annotations
 
 import io
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from gmacs_py.diagnostics.diagnosis import Diagnosis
 from gmacs_py.files import write_files
-from gmacs_py.outputs.csv_text import csv_text
 from gmacs_py.outputs.diagnostic_figures import diagnostic_figure
+from gmacs_py.spreadsheets import csv_text
 
 
 def write_diagnosis(
-    diagnosis: Diagnosis, folder: Path, further: Mapping[str, str | bytes] | None = None
+    diagnosis: Diagnosis,
+    folder: Path,
+    further: Mapping[str, str | bytes] | None = None,
+    *,
+    inputs: Collection[Path] = (),
+    remove: Collection[str] = (),
 ) -> list[str]:
-    """Gives the names of the files. The tables are saved before the figure is attempted."""
+    """Gives the names of the files. The others are saved before the figure is attempted."""
     contents: dict[str, str | bytes] = {
         f"{stem}.csv": csv_text(table) for stem, table in diagnosis.tables.items()
     }
     contents[f"{diagnosis.name}.txt"] = "\n".join(diagnosis.verdict) + "\n"
     contents.update(further or {})
-    write_files(folder, contents)
     picture, name = io.BytesIO(), f"{diagnosis.name}.png"
+    write_files(folder, contents, inputs=inputs, remove=[name, *remove])
     diagnostic_figure(diagnosis.name, diagnosis.tables).savefig(picture, format="png")
     write_files(folder, {name: picture.getvalue()})
     return [*contents, name]
