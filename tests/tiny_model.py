@@ -350,8 +350,8 @@ def _data_lines(tiny):
 
     yield [tiny.growth_data_kind, len(tiny.growth_data), "# growth"]
     yield from tiny.growth_data
-    yield [0, 1, FIRST_YEAR, tiny.last_year + 1, "# environment"]
-    yield from ([1, FIRST_YEAR + at, _cycled(ENVIRONMENT, at)] for at in range(tiny.years + 1))
+    yield [0, 1, FIRST_YEAR, tiny.last_year, "# environment"]
+    yield from ([1, FIRST_YEAR + at, _cycled(ENVIRONMENT, at)] for at in range(tiny.years))
     yield [9999]
 
 
