@@ -176,7 +176,9 @@ def _data(pick, tiny, season):
     compositions = [
         Composition(POT, season, kind=pick([0, 1]), timing=1, factor=0.7, **fitted(pick([1, 2]))),
         survey,
-        replace(survey, sex=pick(sexes), shell=0, spliced=pick([False, True]), catchability_index=0),
+        replace(
+            survey, sex=pick(sexes), shell=0, spliced=pick([False, True]), catchability_index=0
+        ),
     ]
     return replace(tiny, catches=catches, surveys=surveys, compositions=compositions)
 
@@ -215,7 +217,9 @@ def random_tiny(seed):
         initial_logs=estimated(6.5, 6, 5.5) if state == 2 else estimated(0.3, -0.2, -0.5),
         log_unfished=Par(7.0, 1 if state == 0 else -1),
         log_initial=Par(8.0, 1 if state in (1, 3) else -1),
-        log_mean=replace(Par(6.5, 1 if state else -1), **pick([{}, {"deviations": 11}, {"blocks": (600, 800)}])),
+        log_mean=replace(
+            Par(6.5, 1 if state else -1), **pick([{}, {"deviations": 11}, {"blocks": (600, 800)}])
+        ),
         recruit_size=estimated(57, 1.0, -0.05, 0.1),
         recruit_sizes=0,
         recruit_classes=pick([2, 3]),
