@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 from finite_differences import slope_along
 from numpy.testing import assert_allclose
-from tiny_spread import moved, random_tiny
+from tiny_model import Composition, Tiny
+from tiny_spread import BREAKS, GROWTHS, moved, random_tiny
+from worked_model import WORKED
 
 from gmacs_py.estimation.objective import Objective
 from gmacs_py.model.values import Values
@@ -52,3 +54,22 @@ def test_a_peel_leaves_the_earlier_years_as_they_were(seed):
     before, after = full.evaluate(Values.constant(vector)), short.evaluate(Values.constant(kept))
     assert_allclose(after.stock.numbers, np.array(before.stock.numbers)[:, :-2], atol=1e-9)
     assert np.isfinite(after.components.total)
+
+
+@pytest.mark.parametrize("growth", GROWTHS, ids=lambda each: f"{each.kind}-{each.increment}")
+def test_females_with_fewer_classes(growth):
+    tiny = Tiny(sexes=2, breaks=BREAKS, female_classes=4, growth=[growth])
+    found = replace(tiny, compositions=[Composition(sex=2)]).evaluate()
+    matrix = found.stock.growth.molts.matrices[0, 1]
+    assert_allclose(matrix[:3].sum(axis=1), 1)
+    # GMACS lets normal growth run past the females' last class.
+    assert matrix[:4, 4:].any() == (growth.kind == 8)
+    assert np.isfinite(found.components.total)
+
+
+def test_nothing_estimated():
+    tiny = replace(WORKED, recruitment_phase=-1)
+    model = tiny.model()
+    value, gradient = Objective(model, model.assessment.parameters.start).once(np.zeros(0))
+    assert_allclose(value, tiny.evaluate().components.total)
+    assert gradient.size == 0

@@ -25,6 +25,8 @@ def estimated(*values):
     return [Par(value, 2) for value in values]
 
 
+# GMACS needs as many classes as any curve has parameters.
+BREAKS = (50, 57, 64, 71, 78, 85, 92)
 SHAPES = [
     Curve(0, estimated(0.2, 0.5, 0.6, 0.7, 0.8, 0.9)),
     Curve(1, estimated(0.3, 0.7), extra=2),
@@ -204,7 +206,7 @@ def random_tiny(seed):
     )
     seasons = range(1, len(kinds) + 1)
     tiny = Tiny(
-        breaks=(50, 57, 64, 71, 78, 85, 92),
+        breaks=BREAKS,
         sexes=sexes,
         shells=shells,
         maturities=maturities,
