@@ -1,0 +1,34 @@
+"""Temporary copies of the example models. Each fixture is a folder that may be written to."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+EXAMPLES = Path(__file__).resolve().parent.parent / "legacy_inputs"
+
+
+def _copy(name, parent):
+    """Only the inputs, whatever results a run has left beside them."""
+    folder = parent / name
+    folder.mkdir()
+    for file in ("gmacs.dat", "model.dat", "model.ctl", "model.prj"):
+        shutil.copyfile(EXAMPLES / name / file, folder / file)
+    return folder
+
+
+@pytest.fixture
+def king_crab(tmp_path):
+    """One sex, three size classes, Tier 4."""
+    return _copy("king_crab", tmp_path)
+
+
+@pytest.fixture
+def snow_crab(tmp_path):
+    """Two sexes, terminal molt, Tier 3."""
+    return _copy("snow_crab", tmp_path)
+
+
+@pytest.fixture(params=["king_crab", "snow_crab"])
+def example(request):
+    return request.getfixturevalue(request.param)
