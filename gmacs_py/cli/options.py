@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 
 from gmacs_py.estimation.fit import FitSettings
@@ -29,14 +30,30 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def load_model(options: argparse.Namespace) -> Loaded:
-    """Reads the model, and says which version, pin and warnings apply."""
-    loaded = load(options.model, options.gmacs_version, options.pin)
-    print(f"Read {loaded.files.control.name} as GMACS {loaded.assessment.version}.")
-    if loaded.pin:
-        print(f"Parameter values from {loaded.pin}.")
-    for warning in loaded.assessment.warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
+    return announced(load(options.model, options.gmacs_version, options.pin))
+
+
+def announced(loaded: Loaded) -> Loaded:
+    """Says which version, pin and warnings apply."""
+    for line in provenance(loaded):
+        print(line)
+    warn(loaded.warnings)
     return loaded
+
+
+def provenance(loaded: Loaded) -> list[str]:
+    lines = [f"Read {loaded.files.control.name} as GMACS {loaded.assessment.version}."]
+    dimensions = loaded.assessment.dimensions
+    if dimensions.peel:
+        lines.append(f"Retrospective peel {dimensions.peel}: ending in {dimensions.last_year}.")
+    if loaded.pin:
+        lines.append(f"Parameter values from {loaded.pin}.")
+    return lines
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
 
 
 def output_folder(options: argparse.Namespace, loaded: Loaded) -> Path:

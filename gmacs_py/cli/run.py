@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import argparse
 
-from gmacs_py.cli.main import DONE, NOT_CONVERGED
 from gmacs_py.cli.options import add_model_arguments, fit_settings, load_model, output_folder
-from gmacs_py.outputs.write import write_results
-from gmacs_py.running import run
+from gmacs_py.cli.single_run import SingleRun, guarded
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,10 +13,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
-    loaded = load_model(options)
-    results = run(
-        loaded.assessment, loaded.start, fit_settings(options, loaded), not options.nohess
-    )
-    write_results(results, output_folder(options, loaded))
-    print(f"Objective {results.fit.objective:.6f}: {results.fit.status.value}.")
-    return NOT_CONVERGED if results.fit.failed else DONE
+    def work() -> int:
+        loaded = load_model(options)
+        folder, settings = output_folder(options, loaded), fit_settings(options, loaded)
+        return SingleRun(loaded, folder, settings, not options.nohess, options.tier).carry_out()
+
+    beside_inputs = options.model if options.model.is_dir() else options.model.parent
+    return guarded(work, options.out or beside_inputs)

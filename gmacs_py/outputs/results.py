@@ -1,15 +1,18 @@
-"""What a run has found."""
+"""What a run has found. Whatever is derived from the estimates is computed when first wanted."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import time
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import autograd.numpy as anp
 import numpy as np
 
 from gmacs_py.assessment.assessment import Assessment
-from gmacs_py.estimation.covariance import Covariance
+from gmacs_py.estimation.covariance import Covariance, Estimates, estimates
 from gmacs_py.estimation.fit import Fit
+from gmacs_py.management.advice import Advice, advice
 from gmacs_py.model.model import Evaluation, Model
 from gmacs_py.model.values import Values
 
@@ -19,6 +22,8 @@ class Results:
     model: Model
     fit: Fit
     covariance: Covariance | None
+    tier: int | None = None  # in place of the projection file's
+    started: float = field(default_factory=time.time)
 
     @property
     def assessment(self) -> Assessment:
@@ -28,3 +33,44 @@ class Results:
     def evaluation(self) -> Evaluation:
         with np.errstate(all="ignore"):
             return self.model.evaluate(Values.constant(self.fit.vector))
+
+    @cached_property
+    def advice(self) -> Advice:
+        return advice(self.model, self.fit, self.covariance, self.tier)
+
+    @cached_property
+    def free_parameters(self) -> Estimates:
+        free = self.fit.is_free
+        return estimates(lambda values: values.everything[free], self.fit, self.covariance)
+
+    @cached_property
+    def log_recruits(self) -> Estimates:
+        """(sex * year,)"""
+        recruitment = self.model.dynamics.recruitment
+        return estimates(
+            lambda values: anp.log(recruitment(values).by_sex).T.reshape(-1),
+            self.fit,
+            self.covariance,
+        )
+
+    @cached_property
+    def log_spawning_biomass(self) -> Estimates:
+        """(year,)"""
+        return estimates(
+            lambda values: anp.log(self.model.dynamics(values).spawning_biomass),
+            self.fit,
+            self.covariance,
+        )
+
+    @cached_property
+    def mean_fishing(self) -> Estimates:
+        """(year,), with errors if gmacs.dat asks for them."""
+        return self._advice(self.assessment.run.mean_fishing_errors).mean_fishing
+
+    @cached_property
+    def log_dynamic_unfished(self) -> Estimates:
+        """(year,), with errors if gmacs.dat asks for them."""
+        return self._advice(self.assessment.run.unfished_biomass_errors).log_dynamic_unfished
+
+    def _advice(self, with_errors: bool) -> Advice:
+        return self.advice if with_errors else replace(self.advice, covariance=None)

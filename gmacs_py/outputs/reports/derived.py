@@ -1,0 +1,95 @@
+"""The estimates that GMACS gathers in one vector, and its summary by year."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from gmacs_py.arrays import Floats
+from gmacs_py.estimation.covariance import Estimates
+from gmacs_py.outputs.reports.text import records
+from gmacs_py.outputs.results import Results
+from gmacs_py.outputs.tables import advice
+
+
+def end_to_end(parts: list[Estimates]) -> Estimates:
+    slopes = [part.jacobian for part in parts if part.jacobian is not None]
+    return Estimates(
+        np.concatenate([part.values for part in parts]),
+        np.concatenate([part.errors for part in parts]),
+        np.vstack(slopes) if slopes else None,
+    )
+
+
+def shown(results: Results, errors: Floats) -> Floats:
+    """Without a Hessian, ADMB prints zeros."""
+    return errors if results.covariance else np.zeros(errors.shape)
+
+
+def reference_estimates(results: Results) -> Estimates:
+    points = results.advice.points
+    recruits = [points.mean_recruitment]
+    if results.assessment.dimensions.sexes == 1:
+        slopes = points.mean_recruitment.jacobian
+        none = None if slopes is None else np.zeros(slopes.shape)
+        recruits.append(Estimates(np.zeros(1), np.zeros(1), none))
+    whole = [points.unfished_biomass, points.bmsy, points.status, points.ofl]
+    return end_to_end([*recruits, *whole, points.fmsy, points.fofl, points.ofl_by_fleet])
+
+
+def gathered(results: Results) -> Estimates:
+    """GMACS's ParsOut: the free parameters, then whatever gmacs.dat asks errors for."""
+    run = results.assessment.run
+    wanted = [
+        (reference_estimates(results), run.reference_point_errors),
+        (results.log_recruits, run.recruitment_errors),
+        (results.log_spawning_biomass, run.spawning_biomass_errors),
+        (results.mean_fishing, run.mean_fishing_errors),
+        (results.log_dynamic_unfished, run.unfished_biomass_errors),
+    ]
+    return end_to_end([results.free_parameters, *(part for part, asked in wanted if asked)])
+
+
+def reference_rows(results: Results, whole: list[str], by_fleet: list[str]) -> str:
+    """Takes the labels, with {} for a fleet's number."""
+    if not results.assessment.run.reference_point_errors:
+        return ""
+    fleets = range(1, len(results.assessment.dimensions.fleets) + 1)
+    labels = [*whole, *(label.format(fleet) for label in by_fleet for fleet in fleets)]
+    found = reference_estimates(results)
+    counts = results.fit.is_free.sum() + 1 + np.arange(len(labels))
+    return records(8, labels, found.values, shown(results, found.errors), counts)
+
+
+def recruitment_spread(results: Results) -> tuple[float, float]:
+    """Sigma R, and the weight that it gives to squared deviations."""
+    sigma = np.exp(results.fit.vector[results.model.dynamics.recruitment.log_sigma.positions[0]])
+    return sigma, 0.5 / sigma**2
+
+
+def summary_rows(results: Results) -> str:
+    run, years = results.assessment.run, advice.years(results)
+
+    def pair(found: Estimates, asked: bool) -> Floats:
+        """(2, quantity): zeros unless gmacs.dat asks for the errors."""
+        both = np.stack((found.values, shown(results, found.errors)))
+        return both if asked else np.zeros(both.shape)
+
+    by_sex = results.evaluation.stock.recruits.by_sex.T
+    logs = pair(results.log_recruits, run.recruitment_errors).reshape(2, *by_sex.shape)
+    return records(
+        8,
+        years["year"],
+        years["spawning_biomass"],
+        *pair(results.log_spawning_biomass, run.spawning_biomass_errors),
+        years["spawning_numbers"],
+        years["dynamic_unfished_biomass"],
+        *pair(results.log_dynamic_unfished, run.unfished_biomass_errors),
+        *(column for sex, found in enumerate(by_sex) for column in (found, *logs[:, sex])),
+        *pair(results.mean_fishing, run.mean_fishing_errors),
+        years["retained_weight"],
+        years["killed_weight"],
+        *advice.removals(results).values.T,
+        years["recruitment_deviation"],
+        years["male_share_logit"],
+        years["recruitment_residual"],
+    )

@@ -1,0 +1,87 @@
+"""ADMB's files of standard errors, correlations and curvature."""
+
+from __future__ import annotations
+
+import struct
+
+import numpy as np
+
+from gmacs_py.arrays import Floats
+from gmacs_py.estimation.bounds import Unbounded
+from gmacs_py.estimation.covariance import Covariance
+from gmacs_py.outputs.reports.derived import end_to_end, gathered
+from gmacs_py.outputs.reports.text import lines
+from gmacs_py.outputs.results import Results
+
+ERROR_FILES = ("gmacs.std", "gmacs.cor", "admodel.hes", "admodel.cov")
+SINE_BOUNDS, ESTIMATES_FOLLOW = 0, -987  # ADMB's flags in the binary files
+
+
+def error_files(results: Results, covariance: Covariance) -> dict[str, str | bytes]:
+    contents = (*_text_files(results, covariance), *_binary_files(covariance))
+    return dict(zip(ERROR_FILES, contents, strict=True))
+
+
+def _text_files(results: Results, covariance: Covariance) -> tuple[str, str]:
+    derived = {
+        "sd_log_recruits": results.log_recruits,
+        "ParsOut": gathered(results),
+        "sd_log_ssb": results.log_spawning_biomass,
+        "sd_last_ssb": results.advice.points.projected_biomass,
+    }
+    table = results.assessment.parameters.parameters
+    names = [table[at].heading for at in np.flatnonzero(results.fit.is_free)]
+    names += [name for name, found in derived.items() for _ in found.values]
+    found = end_to_end([results.free_parameters, *derived.values()])
+    width = max(map(len, names))
+    header = f" index   {'name':{width + 1}} value      std.dev"
+    rows = [
+        f"  {number:4d}   {name:{width + 1}}{value:11.4e} {error:10.4e}"
+        for number, (name, value, error) in enumerate(
+            zip(names, found.values, found.errors, strict=True), 1
+        )
+    ]
+    assert found.jacobian is not None
+    with np.errstate(all="ignore"):
+        slopes = found.jacobian / np.where(found.errors == 0, np.inf, found.errors)[:, None]
+        correlations = slopes @ covariance.matrix @ slopes.T
+    np.fill_diagonal(correlations, np.sign(found.errors))
+    inside = np.ix_(covariance.scales > 0, covariance.scales > 0)
+    determinant = np.nan
+    if covariance.positive_definite:
+        determinant = -np.linalg.slogdet(covariance.matrix[inside])[1]
+    triangle = lines(
+        f" The logarithm of the determinant of the hessian = {determinant:g}",
+        header + "   " + "".join(f" {number:4d}   " for number in range(1, len(rows) + 1)),
+        *(f"{row} {cells}" for row, cells in zip(rows, _triangle(correlations), strict=True)),
+    )
+    return lines(header, *rows), triangle
+
+
+def _triangle(correlations: Floats) -> list[str]:
+    """There are a million cells but only 20,001 values, so the texts are looked up."""
+    texts = [f" {step / 1e4:7.4f}" for step in range(-10_000, 10_001)] + ["     nan"]
+    steps = np.nan_to_num(np.rint(np.clip(correlations, -1, 1) * 1e4), nan=10_001).astype(int)
+    cells = np.array(texts, "S8")[steps + 10_000]
+    return [row[: at + 1].tobytes().decode() for at, row in enumerate(cells)]
+
+
+def _binary_files(covariance: Covariance) -> tuple[bytes, bytes]:
+    """In ADMB's coordinates u, where x = middle + half * sin(u * pi / 2), with dx / du after."""
+    objective = covariance.objective
+    x, space = objective.start, Unbounded(objective.lower, objective.upper)
+    angles = space.coordinates(x)
+    per_unit = np.where(np.isfinite(objective.upper - objective.lower), np.pi / 2, 1.0)
+    scales = space.slopes(angles) * per_unit
+    bending = np.nan_to_num(objective(x)[1]) * space.bends(angles) * per_unit**2
+    hessian = covariance.hessian * scales * scales[:, None] + np.diag(bending)
+    inverse = covariance.matrix / scales / scales[:, None]
+    # An estimate on its bound has no variance in x, but has in u.
+    held = np.flatnonzero((covariance.scales == 0) & (np.diag(hessian) > 0))
+    inverse[held, held] = 1 / hessian[held, held]
+
+    def packed(matrix: Floats) -> bytes:
+        count, flag = struct.pack("=i", len(x)), struct.pack("=i", SINE_BOUNDS)
+        return count + matrix.tobytes() + flag + scales.tobytes()
+
+    return packed(hessian) + struct.pack("=i", ESTIMATES_FOLLOW) + x.tobytes(), packed(inverse)

@@ -1,0 +1,116 @@
+"""The list of parameters in Gmacsall.out and gmacs.rep1, and the file Gmacsall.std."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gmacs_py.outputs.reports.derived import shown
+from gmacs_py.outputs.reports.heading import title
+from gmacs_py.outputs.reports.text import lines, vector
+from gmacs_py.outputs.results import Results
+from gmacs_py.outputs.tables.parameters import NEAR_BOUND, parameters
+
+# GMACS reports these for every parameter of fishing, whatever its real bounds.
+FISHING_BOUNDS = (-1000.0, 1000.0)
+
+
+@dataclass(frozen=True)
+class ParameterRow:
+    number: int
+    label: str
+    estimate: float
+    phase: int
+    count: int  # among the estimated, from 1; zero if fixed
+    bounds: tuple[float, float]
+    prior: float
+    gradient: float
+    error: float
+
+    @property
+    def side(self) -> int:
+        lower, upper = self.bounds
+        margin = NEAR_BOUND * (upper - lower)
+        return int(self.estimate > upper - margin) - int(self.estimate < lower + margin)
+
+    def details(self, status: object) -> str:
+        figures = vector((self.prior, self.gradient, self.error))
+        return f"{vector(self.bounds)[1:]} {status}{figures} {self.count}"
+
+
+def parameter_rows(results: Results) -> list[ParameterRow]:
+    assessment, table = results.assessment, parameters(results)
+    fleets, catch = assessment.controls.fishing, assessment.data.catch
+    events, female_events = (
+        catch.fished(assessment.dimensions, females=females).sum(axis=(1, 2))
+        for females in (False, True)
+    )
+    fishing, unused = set(), set()
+    for fleet, count, females in zip(fleets, events, female_events, strict=True):
+        fishing |= {fleet.log_mean, *fleet.deviations}
+        fishing |= {fleet.female_offset, *fleet.female_deviations}
+        unused |= {*fleet.deviations[count:], *fleet.female_deviations[females:]}
+    # GMACS's numbering passes over the female deviations of all but the last fleet a second time.
+    skipped = sum(len(fleet.female_deviations) for fleet in fleets) - int(female_events[-1])
+    after_fishing = assessment.controls.recruitment.deviations[:1]
+    labels = _labels(results)
+    counts = np.cumsum(table["estimated"]) * table["estimated"]
+    errors = shown(results, table["error"])
+    rows, number = [], 0
+    for at, parameter in enumerate(assessment.parameters):
+        if parameter.name in unused:
+            continue
+        number += 1 + skipped * (parameter.name in after_fishing)
+        rows.append(
+            ParameterRow(
+                number,
+                labels.get(parameter.name, parameter.label),
+                table["estimate"][at],
+                parameter.phase,
+                counts[at],
+                FISHING_BOUNDS if parameter.name in fishing else (parameter.lower, parameter.upper),
+                table["prior_penalty"][at],
+                table["gradient"][at],
+                errors[at],
+            )
+        )
+    return rows
+
+
+def _labels(results: Results) -> dict[str, str]:
+    """Where GMACS only counts the parameters of an array."""
+    labels = {}
+    for array, stem in (("survey_q[", "Survey_q_survey"), ("log_add_cv[", "Log_add_cvt_survey")):
+        names = [each.name for each in results.assessment.parameters if each.name.startswith(array)]
+        labels.update({name: f"{stem}_{at}" for at, name in enumerate(names, 1)})
+    return labels
+
+
+def gmacsall_rows(rows: list[ParameterRow]) -> str:
+    return "".join(
+        f"{row.number} {row.label}{' : ' if row.label.startswith('Log_vn_') else ':'}"
+        f" {row.estimate:.8f} {row.phase} "
+        f"{row.details(('ok', '*+', '*-')[row.side]) if row.count else ''}\n"
+        for row in rows
+    )
+
+
+def rep1_rows(rows: list[ParameterRow]) -> str:
+    fixed = "NA " * 7 + "\n"
+    return "".join(
+        f"{row.number} {row.label}  {row.estimate:.8f} {row.phase} "
+        f"{row.details(row.side) if row.count else fixed}\n"
+        for row in rows
+    )
+
+
+def gmacsall_std(results: Results, rows: list[ParameterRow]) -> str:
+    return title(results) + lines(
+        "Par_No Est_No Paramter Estimate Standard_Error",
+        *(
+            f"{row.number} {row.count} {row.label} {row.estimate:g} {row.error:g}"
+            for row in rows
+            if row.count
+        ),
+    )

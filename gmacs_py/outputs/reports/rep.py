@@ -1,0 +1,64 @@
+"""gmacs.rep: the blocks of GMACS 2.20.34, then those that only older versions wrote."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from gmacs_py.assessment.codes import Penalty
+from gmacs_py.outputs.reports.blocks import LIKELIHOODS, Blocks
+from gmacs_py.outputs.reports.older_blocks import older_blocks
+from gmacs_py.outputs.reports.text import Block, labelled_rows, matrix
+from gmacs_py.outputs.results import Results
+from gmacs_py.outputs.tables import processes
+
+LIKELIHOOD_NAMES = (
+    *("Catches_like", "Index_like", "Size_comp_like"),
+    *("Recruit_pen", "Tagging_like", "Growth_like"),
+)
+PENALTY_NAMES = (
+    *("MeanF_pen ", "MeanF_dev", "Rec_dev", "Sex_ratio", "Molt_prob_smooth", "Free_sel_smooth"),
+    *("Initial_estimated_numbers_at_length", "Fevs (flt)", "Fdovs (flt)"),
+)
+
+
+def rep(results: Results, blocks: Blocks) -> str:
+    return "".join(_texts(results, blocks))
+
+
+def _texts(results: Results, blocks: Blocks) -> Iterator[str]:
+    dimensions = results.assessment.dimensions
+    fits = (blocks.catchability, blocks.index_spread, blocks.size_spread, blocks.francis)
+    yield from (block.plain for block in (blocks.maturity, *fits))
+    curves = processes.selectivity(results).head("year", dimensions.year_count)
+    curves = curves.ordered("curve year sex fleet size")
+    for at, name in enumerate(("slx_capture", "slx_retaind", "slx_discard")):
+        yield f"{name}\n{labelled_rows(curves.at('curve', at), 4)}"
+    capture, retention = (curves.at("curve", at).numbered("sex", "fleet") for at in range(2))
+    retention = retention.head("sex", 1).head("fleet", 1)
+    first_and_last = [
+        "".join(
+            f"{year} {line}"
+            for year, at in ((dimensions.first_year, 0), (last, -1))
+            for line in labelled_rows(grid.at("year", at), 4).splitlines(keepends=True)
+        )
+        # In a peel, GMACS labels the last year's capture with the data's last year.
+        for grid, last in (
+            (capture, dimensions.last_year + dimensions.peel),
+            (retention, dimensions.last_year),
+        )
+    ]
+    yield "\n\nSelectivity\n{}retained\n{}".format(*first_and_last)
+    for sex, block, _, found in processes.growth_blocks(results):
+        yield f"#growth_matrix_{sex}_{block}\n{matrix(found.T, 4)}"
+    yield from (block.plain for block in (*blocks.averages, *blocks.advice))
+    yield blocks.likelihoods
+    yield from (block.plain for block in blocks.closing)
+    for title, name in zip(LIKELIHOOD_NAMES, LIKELIHOODS, strict=True):
+        found = blocks.unweighted[name] if name == "tagging" else blocks.weighted[name]
+        yield Block(title, found).plain
+    yield Block("Growth_posfun", blocks.closing[-1].values).plain
+    for title, penalty in zip(PENALTY_NAMES, Penalty, strict=False):
+        yield Block(title, blocks.penalties[penalty, 2]).plain
+    yield f"\nselectivity\n{first_and_last[0]}"
+    yield from (block.plain for block in older_blocks(results, blocks))
+    yield "fleetname\n" + "\n".join(dimensions.fleets) + "\n"

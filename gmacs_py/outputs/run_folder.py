@@ -1,0 +1,97 @@
+"""The folder that a run writes to, in which nothing that the user had may be lost."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+
+from gmacs_py.errors import InputError, Location
+from gmacs_py.files import OutputError, is_among, write_files
+from gmacs_py.inputs.folder import RUN_FILE, ModelFiles, existing, find_files
+from gmacs_py.outputs.reports.error_files import ERROR_FILES
+from gmacs_py.outputs.reports.heading import SIGNATURE
+
+SUMMARY_FILE = "gmacs_summary.txt"
+RESULT_FILES = (
+    *("gmacs.par", "gmacs.bar", "gradient.dat", "gmacs.rep", "gmacs.rep1"),
+    *("Gmacsall.std", "Gmacsall.out", *ERROR_FILES, SUMMARY_FILE),
+)
+ECHO_FILES = ("gmacs_files_in.dat", "gmacs_in.dat", "gmacs_in.ctl", "gmacs_in.prj")
+ADMB_FOLDER = "admb_results"
+
+
+def has_results(folder: Path) -> bool:
+    return any(existing(folder, name) for name in RESULT_FILES)
+
+
+class RunFolder:
+    """Made before the fit, so that a folder that cannot take the results is refused at once."""
+
+    def __init__(self, path: Path, files: ModelFiles, pin: Path | None) -> None:
+        self.path, self._pin = path, pin
+        self._inputs = _inputs(files)
+        # Another model's gmacs.dat here, or this one's with another control file, names inputs too.
+        with suppress(InputError):
+            self._inputs += _inputs(find_files(path / RUN_FILE))
+        for name in RESULT_FILES:
+            if is_among(path / name, self._inputs):
+                cause = "is an input with the name of a result; rename it, or use --out"
+                raise OutputError(cause, Location(str(path / name)))
+        write_files(path, {})
+
+    def save_pin(self, text: str) -> Path:
+        """Under a name not yet taken, since an earlier one may be this run's own start."""
+        name = next(self._unused("gmacs_resume", ".pin"))
+        write_files(self.path, {name: text})
+        return self.path / name
+
+    def publish(self, files: Mapping[str, str | bytes]) -> list[str]:
+        """Replaces all the results together. Gives what the user should be told about that."""
+        files, notes = dict(files), []
+        for name in [name for name in files if is_among(self.path / name, self._inputs)]:
+            del files[name]
+            notes.append(f"{name} is an input, so it was left as it is.")
+        # Errors from an earlier run would pass for this one's.
+        stale = [name for name in ERROR_FILES if name not in files and (self.path / name).exists()]
+        replaced = [name for name in (*files, *stale) if (self.path / name).is_file()]
+        kept: dict[str, Path] = {}
+        if self._holds_admb_results():
+            folder = next(self._unused(ADMB_FOLDER))
+            kept = {f"{folder}/{name}": self.path / name for name in replaced}
+            notes.append(f"The earlier results, from ADMB, are kept in {self.path / folder}.")
+        elif stale:
+            notes.append(f"Removed an earlier run's {', '.join(stale)}.")
+        if self._pin and is_among(self._pin, [self.path / name for name in replaced]):
+            name = next(self._unused("gmacs_start", ".bar" if _is_binary(self._pin) else ".pin"))
+            kept[name] = self._pin
+            notes.append(f"The starting values, from {self._pin.name}, are kept in {name}.")
+        try:
+            copies = {name: source.read_bytes() for name, source in kept.items()}
+        except OSError as error:
+            cause = f"cannot be copied for safe keeping ({error.strerror}), so no file was changed"
+            raise OutputError(cause, Location(str(error.filename))) from error
+        write_files(self.path, {**copies, **files}, inputs=self._inputs, remove=stale)
+        return notes
+
+    def _holds_admb_results(self) -> bool:
+        """Every run of either program writes Gmacsall.out, and ours sign its first line."""
+        try:
+            with (self.path / "Gmacsall.out").open("rb") as file:
+                return SIGNATURE.encode() not in file.readline(200)
+        except OSError:
+            return any((self.path / name).is_file() for name in RESULT_FILES)
+
+    def _unused(self, stem: str, suffix: str = "") -> Iterator[str]:
+        names = (f"{stem}_{at}{suffix}" if at > 1 else stem + suffix for at in count(1))
+        return (name for name in names if not (self.path / name).exists())
+
+
+def _inputs(files: ModelFiles) -> list[Path]:
+    paths: Collection[Path | None] = (files.run, files.data, files.control, files.projection)
+    return [path for path in paths if path]
+
+
+def _is_binary(pin: Path) -> bool:
+    return pin.suffix.lower() == ".bar"

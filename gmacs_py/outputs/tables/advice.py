@@ -1,0 +1,63 @@
+"""Reference points, and the series by year that advice rests on."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from gmacs_py.management.removals import past_removals
+from gmacs_py.outputs.results import Results
+from gmacs_py.outputs.tables.grid import Columns, Grid, stacked
+
+BY_FLEET = ("fmsy", "fofl", "ofl_by_fleet")
+WEIGHTS = (
+    *("unfished_biomass", "bmsy", "projected_biomass"),
+    *("ofl", "retained_ofl", "ofl_by_fleet", "abc", "retained_abc"),
+)
+
+
+def reference_points(results: Results) -> Columns:
+    """`group` is the fleet or sex, where a quantity has one. NaN if there is no such point."""
+    run, dimensions = results.assessment.run, results.assessment.dimensions
+    groups = dict.fromkeys(BY_FLEET, dimensions.fleets)
+    groups["mean_recruitment"] = ("male", "female")[: dimensions.sexes]
+    units = {**dict.fromkeys(WEIGHTS, run.weight_unit), "mean_recruitment": run.numbers_unit}
+    return stacked(
+        "quantity group estimate error unit",
+        (
+            (name, groups.get(name, ""), found.values, found.errors, units.get(name, ""))
+            for name, found in vars(results.advice.points).items()
+        ),
+    )
+
+
+def years(results: Results) -> Columns:
+    stock, dimensions = results.evaluation.stock, results.assessment.dimensions
+    spawners = stock.numbers[dimensions.spawning_season] * results.model.dynamics.spawning_shares
+    retained, killed = past_removals(results.model, stock)
+    return {
+        "year": dimensions.years,
+        "spawning_biomass": stock.spawning_biomass,
+        "log_spawning_biomass_error": results.log_spawning_biomass.errors,
+        "spawning_numbers": spawners.sum(axis=(1, 2, 3, 4)),
+        "dynamic_unfished_biomass": np.exp(results.log_dynamic_unfished.values),
+        "log_dynamic_unfished_biomass_error": results.log_dynamic_unfished.errors,
+        "mean_fishing": results.mean_fishing.values,
+        "mean_fishing_error": results.mean_fishing.errors,
+        "retained_weight": retained,
+        "killed_weight": killed.sum(axis=1),
+        "recruitment_deviation": stock.recruits.deviations,
+        "male_share_logit": stock.recruits.male_share_logits,
+        "recruitment_residual": results.evaluation.recruitment_residuals,
+    }
+
+
+def recruits(results: Results) -> Columns:
+    by_sex = results.evaluation.stock.recruits.by_sex.T
+    grid = Grid.over(results.assessment.dimensions, "recruits", "sex year", by_sex)
+    return {**grid.columns(), "log_recruits_error": results.log_recruits.errors}
+
+
+def removals(results: Results) -> Grid:
+    """Retained, or discarded and dead."""
+    killed = past_removals(results.model, results.evaluation.stock)[1]
+    return Grid.over(results.assessment.dimensions, "killed_weight", "year fleet", killed)

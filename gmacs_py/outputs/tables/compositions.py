@@ -1,0 +1,107 @@
+"""Size compositions beside their predictions.
+
+A `table` is one of the data file; a `series` is what is fitted, which may join several tables.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from gmacs_py.arrays import Floats
+from gmacs_py.assessment.codes import CatchKind, Maturity, Sex, Shell
+from gmacs_py.assessment.data import CompositionData
+from gmacs_py.diagnostics.weights import francis_as_gmacs, mcallister_ianelli
+from gmacs_py.model.fit_statistics import effective_sample_size, pearson_residuals, residual_spread
+from gmacs_py.model.splices import Part, Splice
+from gmacs_py.outputs.results import Results
+from gmacs_py.outputs.tables.grid import Columns, named, stacked
+
+
+@dataclass(frozen=True, eq=False)
+class FittedSeries:
+    splice: Splice
+    predicted: Floats  # (row, column)
+    multiplier: float  # the estimated one, of the sample sizes
+
+    @property
+    def effective_sample_size(self) -> Floats:
+        control = self.splice.control
+        size = self.splice.sample_size * control.sample_size_factor
+        return effective_sample_size(control.likelihood, size, self.multiplier)
+
+    @property
+    def residuals(self) -> Floats:
+        likelihood, observed = self.splice.control.likelihood, self.splice.observed
+        return pearson_residuals(likelihood, observed, self.predicted, self.effective_sample_size)
+
+
+def fitted_series(results: Results) -> list[FittedSeries]:
+    assessment = results.assessment
+    logs = results.fit.vector[
+        assessment.parameters.positions(assessment.controls.log_sample_size_factors)
+    ]
+    pairs = zip(
+        results.model.compositions.splices, results.evaluation.compositions.predicted, strict=True
+    )
+    return [FittedSeries(each, found, np.exp(logs[each.number])) for each, found in pairs]
+
+
+def fitted_tables(results: Results) -> Iterator[tuple[FittedSeries, Part, CompositionData, slice]]:
+    """Each table with the columns that it has in its series."""
+    for series in fitted_series(results):
+        start = 0
+        for part in series.splice.parts:
+            data = results.assessment.data.compositions[part.table]
+            yield series, part, data, slice(start, start := start + data.observed.shape[1])
+
+
+def composition_fits(results: Results) -> Columns:
+    """Proportions sum to one over a year of a series. `reported` is as in the data file."""
+    dimensions = results.assessment.dimensions
+    return stacked(
+        "table series year season fleet sex kind shell maturity size sample_size "
+        "effective_sample_size reported observed predicted residual",
+        (
+            (
+                part.table + 1,
+                series.splice.number + 1,
+                data.year[part.rows],
+                data.season[part.rows] + 1,
+                np.array(dimensions.fleets)[data.fleet[part.rows]],
+                named(Sex, data.sex[part.rows]),
+                named(CatchKind, data.kind[part.rows]),
+                named(Shell, data.shell[part.rows]),
+                named(Maturity, data.maturity[part.rows]),
+                dimensions.midpoints[: data.observed.shape[1], None],
+                data.sample_size[part.rows],
+                series.effective_sample_size,
+                data.observed[part.rows].T,
+                series.splice.observed[:, columns].T,
+                series.predicted[:, columns].T,
+                series.residuals[:, columns].T,
+            )
+            for series, part, data, columns in fitted_tables(results)
+        ),
+    )
+
+
+def composition_statistics(results: Results) -> Columns:
+    """A row for every series. The weights are multipliers of the input sample sizes."""
+    midpoints = results.assessment.dimensions.midpoints
+    found = np.full((len(results.model.composition_emphasis), 4), np.nan)
+    for series in fitted_series(results):
+        splice = series.splice
+        # GMACS takes the columns of a joined series to run through all the classes, repeatedly.
+        sizes = np.resize(midpoints, splice.observed.shape[1])
+        sample = (splice.observed, series.predicted, splice.sample_size, sizes)
+        with np.errstate(all="ignore"):
+            francis = francis_as_gmacs(*sample) if len(splice.observed) > 1 else np.nan
+            weights = (francis, mcallister_ianelli(*sample))
+            found[splice.number] = (*residual_spread(series.residuals), *weights)
+    return stacked(
+        "series sdnr mar francis_weight mcallister_ianelli_weight",
+        [(np.arange(len(found)) + 1, *found.T)],
+    )

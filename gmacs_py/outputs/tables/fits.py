@@ -1,0 +1,82 @@
+"""Catches, indices and molt increments beside their predictions, in the model's years."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from gmacs_py.assessment.codes import CatchKind, Maturity, Sex, Units
+from gmacs_py.assessment.data import IncrementData
+from gmacs_py.model.fit_statistics import residual_spread
+from gmacs_py.outputs.results import Results
+from gmacs_py.outputs.tables.grid import Columns, named, stacked
+
+
+def catch_fits(results: Results) -> Columns:
+    """observed = reported * multiplier, and residual = log(observed / predicted)."""
+    data, dimensions = results.assessment.data.catch, results.assessment.dimensions
+    fit = results.evaluation.catch
+    columns = {
+        "series": data.series + 1,
+        "year": data.year,
+        "season": data.season + 1,
+        "fleet": np.array(dimensions.fleets)[data.fleet],
+        "sex": named(Sex, data.sex),
+        "kind": named(CatchKind, data.kind),
+        "units": named(Units, data.units),
+        "reported": data.reported,
+        "multiplier": data.multiplier,
+        "observed": data.observed,
+        "cv": data.cv,
+        "effort": data.effort,
+        "implied_by_effort": fit.from_effort,
+        "discard_mortality": data.discard_mortality,
+        "predicted": fit.predicted,
+        "residual": fit.residuals,
+    }
+    return {name: column[data.modelled(dimensions)] for name, column in columns.items()}
+
+
+def index_fits(results: Results) -> Columns:
+    """residual = log(observed / predicted), and `sd` is its standard deviation in the fit."""
+    data, fit = results.assessment.data.indices, results.evaluation.indices
+    rows = results.model.indices.rows
+    return {
+        "series": data.series[rows] + 1,
+        "variance_series": data.variance_series[rows] + 1,
+        "year": data.year[rows],
+        "season": data.season[rows] + 1,
+        "timing": data.timing[rows],
+        "fleet": np.array(results.assessment.dimensions.fleets)[data.fleet[rows]],
+        "sex": named(Sex, data.sex[rows]),
+        "maturity": named(Maturity, data.maturity[rows]),
+        "units": named(Units, data.units[rows]),
+        "observed": data.observed[rows],
+        "cv": data.cv[rows],
+        "added_cv": fit.added_cv,
+        "sd": fit.sd,
+        "catchability": fit.catchability,
+        "predicted": fit.predicted,
+        "residual": fit.residuals,
+        "standardised_residual": fit.residuals / fit.sd,
+    }
+
+
+def index_statistics(results: Results) -> Columns:
+    fits = index_fits(results)
+    return stacked(
+        "series sdnr mar",
+        (
+            (series, *residual_spread(fits["standardised_residual"][fits["series"] == series]))
+            for series in range(1, len(results.assessment.controls.indices) + 1)
+        ),
+    )
+
+
+def growth_fits(results: Results) -> Columns:
+    """Molt increments. Predictions are NaN if the form of growth leaves them out of the fit."""
+    data, fit = results.assessment.data.growth, results.evaluation.increments
+    rows = []
+    if isinstance(data, IncrementData):
+        found = (fit.predicted, fit.by_row) if fit else (np.nan, np.nan)
+        rows.append((named(Sex, data.sex), data.size, data.increment, data.cv, *found))
+    return stacked("sex size observed_increment cv predicted_increment likelihood", rows)

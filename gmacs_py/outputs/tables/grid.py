@@ -1,0 +1,79 @@
+"""The two forms that a table is built in: named columns, and an array with labelled axes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gmacs_py.arrays import Floats, Integers
+from gmacs_py.assessment.dimensions import Dimensions
+
+Columns: TypeAlias = dict[str, NDArray[Any]]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    name: str  # of the values
+    axes: dict[str, Sequence[Any]]
+    values: Floats
+
+    @classmethod
+    def over(cls, dimensions: Dimensions, name: str, axes: str, values: Floats) -> Grid:
+        """`axes` names the model's dimensions, with spaces between. Years start at the first."""
+        labels: dict[str, Sequence[Any]] = {
+            "year": range(dimensions.first_year, dimensions.last_year + 2),
+            "season": range(1, dimensions.seasons + 1),
+            "fleet": dimensions.fleets,
+            "sex": ("male", "female"),
+            "maturity": ("mature", "immature"),
+            "shell": ("new", "old"),
+            "size": dimensions.midpoints.tolist(),
+            "curve": ("capture", "retention", "discard"),
+        }
+        pairs = zip(axes.split(), values.shape, strict=True)
+        return cls(name, {axis: labels[axis][:count] for axis, count in pairs}, values)
+
+    def ordered(self, axes: str) -> Grid:
+        order = [list(self.axes).index(axis) for axis in axes.split()]
+        labels = {axis: self.axes[axis] for axis in axes.split()}
+        return Grid(self.name, labels, self.values.transpose(order))
+
+    def at(self, axis: str, position: int) -> Grid:
+        others = {name: labels for name, labels in self.axes.items() if name != axis}
+        return Grid(self.name, others, self.values.take(position, list(self.axes).index(axis)))
+
+    def head(self, axis: str, count: int) -> Grid:
+        values = self.values.take(np.arange(count), list(self.axes).index(axis))
+        return Grid(self.name, {**self.axes, axis: self.axes[axis][:count]}, values)
+
+    def labelled(self, axis: str, labels: Sequence[Any]) -> Grid:
+        return Grid(self.name, {**self.axes, axis: labels[: len(self.axes[axis])]}, self.values)
+
+    def numbered(self, *axes: str) -> Grid:
+        """With 1, 2, ... for the labels of some axes."""
+        numbers = {axis: range(1, len(self.axes[axis]) + 1) for axis in axes}
+        return Grid(self.name, {**self.axes, **numbers}, self.values)
+
+    def columns(self) -> Columns:
+        cells = np.meshgrid(*map(np.asarray, self.axes.values()), indexing="ij")
+        columns = {axis: cell.ravel() for axis, cell in zip(self.axes, cells, strict=True)}
+        return {**columns, self.name: self.values.ravel()}
+
+
+def named(kind: type[IntEnum], codes: Integers) -> NDArray[np.str_]:
+    words = {member.value: member.name.lower() for member in kind}
+    return np.array([words.get(code, "") for code in range(max(words) + 1)])[codes]
+
+
+def stacked(names: str, parts: Iterable[Sequence[Any]]) -> Columns:
+    """Each part gives an array or a single value for every column; arrays are broadcast."""
+    filled = [[each.ravel() for each in np.broadcast_arrays(*part)] for part in parts]
+    return {
+        name: np.concatenate([part[at] for part in filled] or [np.zeros(0)])
+        for at, name in enumerate(names.split())
+    }

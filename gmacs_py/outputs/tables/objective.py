@@ -1,0 +1,46 @@
+"""The objective, by component and by series. All are negative logs."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from gmacs_py.assessment.codes import Penalty
+from gmacs_py.outputs.results import Results
+from gmacs_py.outputs.tables.grid import Columns, stacked
+
+
+def components(results: Results) -> Columns:
+    """After emphasis factors."""
+    return stacked("component value", vars(results.evaluation.components).items())
+
+
+def likelihoods(results: Results) -> Columns:
+    """Growth data are by sex. Recruitment has its deviations first and the sex ratio third."""
+    evaluation, controls = results.evaluation, results.assessment.controls
+    increments = evaluation.increments
+    recruitment = [evaluation.recruitment_likelihood, 0.0, evaluation.male_share_likelihood]
+    parts = {
+        "catch": (evaluation.catch.likelihood, controls.emphasis.catch),
+        "indices": (evaluation.indices.likelihood, [each.emphasis for each in controls.indices]),
+        "compositions": (evaluation.compositions.likelihood, results.model.composition_emphasis),
+        "recruitment": (recruitment, 1.0),
+        "tagging": (evaluation.tagging, controls.emphasis.tagging),
+        "increments": (increments.likelihood if increments else 0 * evaluation.tagging, 1.0),
+    }
+    return stacked(
+        "component series unweighted emphasis weighted",
+        (
+            (name, np.arange(len(raw)) + 1, raw, weight, np.multiply(raw, weight))
+            for name, (raw, weight) in parts.items()
+        ),
+    )
+
+
+def penalties(results: Results) -> Columns:
+    """`number` is the position in the control file's list of emphasis factors."""
+    found, emphasis = results.evaluation.penalties, results.assessment.controls.emphasis.penalties
+    rows = [(each, float(found.get(each, 0.0)), emphasis.get(each, 0.0)) for each in Penalty]
+    return stacked(
+        "number penalty unweighted emphasis weighted",
+        ((each.value, each.name.lower(), raw, weight, raw * weight) for each, raw, weight in rows),
+    )

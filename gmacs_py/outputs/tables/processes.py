@@ -1,0 +1,118 @@
+"""Numbers, and the rates that act on them, by size. Sizes are the midpoints of the classes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gmacs_py.arrays import Floats
+from gmacs_py.autodiff.special import mean_survival
+from gmacs_py.model.selectivity import TINY
+from gmacs_py.model.survival import HAZARD_FLOOR
+from gmacs_py.outputs.results import Results
+from gmacs_py.outputs.tables.grid import Columns, Grid, stacked
+
+
+def _grid(results: Results, name: str, axes: str, values: Floats) -> Grid:
+    return Grid.over(results.assessment.dimensions, name, axes, np.asarray(values))
+
+
+def numbers(results: Results) -> Grid:
+    """At the start of the reporting season; if that is the first, through the year after."""
+    stock, season = results.evaluation.stock, results.assessment.dimensions.reporting_season
+    found = stock.numbers[season] if season else stock.numbers_through_next_year(0)
+    return _grid(results, "numbers", "year sex maturity shell size", found)
+
+
+def weights(results: Results) -> Grid:
+    found = results.model.dynamics.weights[:-1, :, :, 0]
+    return _grid(results, "weight", "year sex maturity size", found)
+
+
+def natural_mortality(results: Results) -> Grid:
+    found = results.evaluation.stock.natural_mortality
+    return _grid(results, "natural_mortality", "year sex maturity size", found)
+
+
+def selectivity(results: Results) -> Grid:
+    """Through the year after the last."""
+    table, rows = results.evaluation.stock.curves.table, results.model.dynamics.selectivity
+    capture, retention = table[rows.capture], table[rows.retention]
+    found = np.stack((capture, retention, 1 - retention + TINY))
+    return _grid(results, "selectivity", "curve fleet year sex size", found)
+
+
+def fishing(results: Results) -> Grid:
+    """The capture rate of fully selected crab."""
+    found = results.model.dynamics.fishing.by_fleet(results.evaluation.stock.fishing)
+    return _grid(results, "fishing_rate", "fleet year season sex", found)
+
+
+def fishing_at_size(results: Results, *, captured: bool = False) -> Grid:
+    """Over all fleets: the rate at which crab are killed, or captured whatever their fate."""
+    dimensions = results.assessment.dimensions
+    found = np.zeros((dimensions.seasons, dimensions.year_count, *dimensions.stock_shape[::3]))
+    for at, season in enumerate(results.evaluation.stock.fishing.by_season):
+        if season:
+            found[at] = season.captured if captured else season.killed
+    return _grid(results, "fishing_rate", "season year sex size", found)
+
+
+def total_mortality(results: Results, *, captured: bool = False) -> Grid:
+    lengths = results.assessment.dimensions.season_lengths.T[:, :, None, None, None]
+    fished = fishing_at_size(results, captured=captured).values[:, :, :, None]
+    found = lengths * results.evaluation.stock.natural_mortality + fished
+    return _grid(results, "total_mortality", "season year sex maturity size", found)
+
+
+def captures(results: Results) -> tuple[Grid, Grid]:
+    """Numbers and weight brought on deck, by the equation of a continuous season as in GMACS."""
+    present = np.sum(results.evaluation.stock.numbers[:-1], axis=4)
+    exposed = present * mean_survival(total_mortality(results).values + HAZARD_FLOOR)
+    caught = np.einsum("fyts,tysml->fysml", fishing(results).values, exposed)
+    caught *= selectivity(results).values[0, :, :-1, :, None]
+    axes = "fleet year sex size"
+    return (
+        _grid(results, "captured_numbers", axes, caught.sum(axis=3)),
+        _grid(results, "captured_weight", axes, (caught * weights(results).values).sum(axis=3)),
+    )
+
+
+def molting(results: Results) -> Grid:
+    found = results.evaluation.stock.growth.molts.molting
+    return _grid(results, "probability", "year sex size", found)
+
+
+def maturing(results: Results) -> Grid:
+    """At a molt, by the size after it. Zero in a model with one maturity state."""
+    found = results.evaluation.stock.growth.molts.maturing
+    return _grid(results, "probability", "year sex size", found)
+
+
+def recruit_sizes(results: Results) -> Grid:
+    return _grid(results, "share", "sex size", results.evaluation.stock.recruits.sizes)
+
+
+def growth_blocks(results: Results) -> Iterator[tuple[str, int, Floats, Floats]]:
+    """Sex, block from 1, mean increments (size,) and matrix (size before, size after)."""
+    for sex, found in zip(("male", "female"), results.evaluation.stock.growth.by_sex, strict=False):
+        for at, pair in enumerate(zip(found.increments, found.matrices, strict=True)):
+            yield sex, at + 1, *pair
+
+
+def growth(results: Results) -> Columns:
+    sizes = results.assessment.dimensions.midpoints
+    blocks = growth_blocks(results)
+    return stacked(
+        "sex block size increment", ((sex, block, sizes, mean) for sex, block, mean, _ in blocks)
+    )
+
+
+def growth_matrices(results: Results) -> Columns:
+    sizes = results.assessment.dimensions.midpoints
+    blocks = growth_blocks(results)
+    return stacked(
+        "sex block size size_after probability",
+        ((sex, block, sizes[:, None], sizes, matrix) for sex, block, _, matrix in blocks),
+    )
