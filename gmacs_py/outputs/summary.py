@@ -55,7 +55,8 @@ def _trust(results: Results) -> list[str]:
         f"{'NOT CONVERGED' if fit.failed else 'Fit'}: {fit.status.value}.",
         f"Estimated parameters: {fit.is_free.sum()}. Function calls: {fit.calls}.",
         f"Largest gradient component: {fit.largest_gradient:.3g}, "
-        f"for {table['name'][steepest]} ({table['label'][steepest]}).",
+        f"for {table['name'][steepest]} ({table['label'][steepest]})"
+        + (", which is at or near a bound." if table["bound"][steepest] else "."),
     ]
     bounded = _named(table, table["bound"] != "", "Parameters on or within 1% of a bound")
     if len(bounded) > MOST_NAMED + 2:
@@ -97,8 +98,8 @@ def _advice(results: Results) -> list[str]:
         "abc": f"ABC, {share:g} of the OFL",
     }
     table = advice.reference_points(results)
-    fished = results.model.dynamics.fishing.fished.any(axis=(1, 2))
-    idle = {fleet for fleet, used in zip(dimensions.fleets, fished, strict=True) if not used}
+    fished = results.model.dynamics.fishing.fished
+    idle = {fleet for at, fleet in enumerate(dimensions.fleets) if not fished[at].any()}
     rows = [
         (f"{title}, {table['group'][at]}" if table["group"][at] else title, at)
         for name, title in titles.items()

@@ -152,7 +152,8 @@ def _estimates(results: Results, parameters: list[ParameterRow]) -> Iterator[str
     )
     yield f"\n{RULE}" + dataframe(
         "BiomassByXM",
-        f"\nSex Maturity Year {short(dimensions.midpoints)}\n{'#':19}{_counted(dimensions.classes)}",
+        f"\nSex Maturity Year {short(dimensions.midpoints)}\n"
+        f"{'#':19}{_counted(dimensions.classes)}",
         labelled_rows(weights, 8),
     )
 

@@ -73,7 +73,7 @@ def _catches(results: Results) -> Iterator[Block]:
     yield Block("obs_catch_out", every_year(data.observed))
     yield Block("pre_catch_out", every_year(fit.predicted))
     yield Block("res_catch_out", every_year(fit.residuals))
-    filled = every_year(table)
+    filled = every_year(table.astype(float))
     present, first_rows = np.unique(data.series, return_index=True)
     labels = np.zeros((data.series_count, 1, table.shape[1]))
     labels[present, 0] = table[first_rows] * np.isin(np.arange(table.shape[1]), (1, 2, 3, 6, 7))
@@ -100,7 +100,9 @@ def _indices(results: Results) -> Iterator[Block]:
 
 
 def _compositions(results: Results) -> Iterator[Block]:
-    given, observed, predicted = [], [], []
+    given: list[Floats] = []
+    observed: list[Floats] = []
+    predicted: list[Floats] = []
     for series, part, data, columns in compositions.fitted_tables(results):
         labels = (data.year, data.season + 1, data.fleet + 1, data.sex, data.kind, data.shell)
         table = np.column_stack((*labels, data.maturity, data.sample_size, data.observed))

@@ -45,7 +45,8 @@ class Grid:
 
     def at(self, axis: str, position: int) -> Grid:
         others = {name: labels for name, labels in self.axes.items() if name != axis}
-        return Grid(self.name, others, self.values.take(position, list(self.axes).index(axis)))
+        values = np.moveaxis(self.values, list(self.axes).index(axis), 0)[position]
+        return Grid(self.name, others, values)
 
     def head(self, axis: str, count: int) -> Grid:
         values = self.values.take(np.arange(count), list(self.axes).index(axis))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from gmacs_py.arrays import Traced
 from gmacs_py.assessment.codes import Penalty
 from gmacs_py.outputs.results import Results
 from gmacs_py.outputs.tables.grid import Columns, stacked
@@ -19,7 +20,7 @@ def likelihoods(results: Results) -> Columns:
     evaluation, controls = results.evaluation, results.assessment.controls
     increments = evaluation.increments
     recruitment = [evaluation.recruitment_likelihood, 0.0, evaluation.male_share_likelihood]
-    parts = {
+    parts: dict[str, tuple[Traced, Traced]] = {
         "catch": (evaluation.catch.likelihood, controls.emphasis.catch),
         "indices": (evaluation.indices.likelihood, [each.emphasis for each in controls.indices]),
         "compositions": (evaluation.compositions.likelihood, results.model.composition_emphasis),
