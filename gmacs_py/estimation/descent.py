@@ -58,6 +58,7 @@ class Descent:
         inverse: Floats,
         least_gain: float,
         function: Gradient | None = None,
+        iterations: int = ITERATIONS,
     ) -> Reached:
         """Until a run of iterations gains less than `least_gain`."""
         evaluate, learning = (
@@ -66,12 +67,12 @@ class Descent:
         )
         point = evaluate(coordinates)
         if np.isfinite(point.value):
-            point, _ = descend(
-                evaluate, point, learning, self._longest_step, PATIENCE, least_gain, ITERATIONS
+            point = descend(
+                evaluate, point, learning, self._longest_step, PATIENCE, least_gain, iterations
             )
         return Reached(self.space.parameters(point.x), point.value, point.x, learning.matrix)
 
-    def _longest_step(self, _: Floats, direction: Floats) -> float:
+    def _longest_step(self, direction: Floats) -> float:
         return 1 / np.abs(direction / self.units).max()
 
     def finish(self, x: Floats, tolerance: float) -> Point:

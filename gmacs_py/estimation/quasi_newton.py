@@ -11,6 +11,7 @@ from gmacs_py.arrays import Floats
 
 SUFFICIENT_DECREASE, SUFFICIENT_FLATTENING = 1e-4, 0.9
 LINE_TRIALS = 25
+LARGEST_GROWTH = 2.0
 # Updates wait to be added to the matrix together, as one product costs little more than one update.
 WAITING_UPDATES = 16
 
@@ -30,16 +31,18 @@ class InverseHessian:
         self._matrix = matrix
         self._left, self._right = np.empty((2, 2 * WAITING_UPDATES, len(matrix)))
         self._waiting = 0
+        self._scale = 1.0
 
     @property
     def matrix(self) -> Floats:
-        self._matrix = self._matrix + self._left[: self._waiting].T @ self._right[: self._waiting]
-        self._waiting = 0
+        updates = self._left[: self._waiting].T @ self._right[: self._waiting]
+        self._matrix = self._scale * (self._matrix + updates)
+        self._waiting, self._scale = 0, 1.0
         return self._matrix
 
     def __matmul__(self, vector: Floats) -> Floats:
         count = self._waiting
-        return self._matrix @ vector + (self._right[:count] @ vector) @ self._left[:count]
+        return self._scale * (self._matrix @ vector + (self._right[:count] @ vector) @ self._left[:count])
 
     def learn(self, step: Floats, change: Floats) -> None:
         """Makes the matrix take the gradient's `change` to the `step` that caused it."""
@@ -49,9 +52,14 @@ class InverseHessian:
         if self._waiting == len(self._left):
             self._matrix = self.matrix
         mapped = self @ change
+        # Updates are slow to enlarge a matrix that is too small, so all of it grows (Oren's scaling).
+        growth = min(max(curvature / (change @ mapped), 1.0), LARGEST_GROWTH)
+        self._scale *= growth
+        mapped = mapped * growth
         other = ((1 + change @ mapped / curvature) / 2 * step - mapped) / curvature
         rows = slice(self._waiting, self._waiting + 2)
         self._left[rows], self._right[rows] = (step, other), (other, step)
+        self._left[rows] /= self._scale
         self._waiting += 2
 
 
@@ -85,23 +93,23 @@ def descend(
     function: Function,
     point: Point,
     inverse: InverseHessian,
-    longest_step: Callable[[Floats, Floats], float],
+    longest_step: Callable[[Floats], float],
     patience: int,
     least_gain: float,
     iterations: int,
-) -> tuple[Point, bool]:
-    """Until `patience` iterations gain less than `least_gain` (True), or the limit (False)."""
+) -> Point:
+    """Until `patience` iterations gain less than `least_gain`, or `iterations` have been made."""
     values = [point.value]
     for _ in range(iterations):
         direction = -(inverse @ point.gradient)
         if not point.gradient @ direction < -1e-12:
-            return point, True
-        found = line_search(function, point, direction, min(1.0, longest_step(point.x, direction)))
+            break
+        found = line_search(function, point, direction, min(1.0, longest_step(direction)))
         if found is None:
-            return point, True
+            break
         inverse.learn(found.x - point.x, found.gradient - point.gradient)
         point = found
         values.append(point.value)
         if len(values) > patience and values[-patience - 1] - point.value < least_gain:
-            return point, True
-    return point, False
+            break
+    return point
