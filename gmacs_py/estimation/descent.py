@@ -17,7 +17,7 @@ PATIENCE = 20
 ITERATIONS = 20_000
 # Before anything is learnt, in units of each parameter's reach.
 FIRST_VARIANCE = 1e-2
-NEWTON_ROUNDS = 8
+NEWTON_ROUNDS, FEWEST_STEPS = 8, 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +38,18 @@ class Descent:
         self.reach = np.minimum(np.maximum(1, 0.1 * np.abs(start)), (upper - lower) / 4)
         self.units = self.reach / self.space.half
 
-    def first_inverse(self, known: Booleans | None = None, learnt: Floats | None = None) -> Floats:
-        """`learnt` is an earlier phase's, over the parameters that `known` marks."""
+    def begin(
+        self,
+        x: Floats,
+        known: Booleans,
+        learnt: Floats,
+        least_gain: float,
+        iterations: int = ITERATIONS,
+    ) -> Reached:
+        """`learnt` is an earlier phase's inverse Hessian, over the parameters in `known`."""
         inverse = np.diag(FIRST_VARIANCE * self.units**2)
-        if known is not None:
-            inverse[np.ix_(known, known)] = learnt
-        return inverse
+        inverse[np.ix_(known, known)] = learnt
+        return self.run(self.space.coordinates(x), inverse, least_gain, iterations=iterations)
 
     def _in_coordinates(self, function: Gradient) -> Callable[[Floats], Point]:
         def evaluate(u: Floats) -> Point:
@@ -75,15 +81,24 @@ class Descent:
     def _longest_step(self, direction: Floats) -> float:
         return 1 / np.abs(direction / self.units).max()
 
-    def finish(self, x: Floats, tolerance: float) -> Point:
-        """Until the projected gradient is below the tolerance, or no round brings it closer."""
+    def finish(self, x: Floats, tolerance: float, reached: Reached | None = None) -> Point:
+        """Until the projected gradient is below the tolerance, or no round brings it closer.
+
+        The curvature learnt on the way is tried first, as measuring it takes a call a parameter.
+        """
         bounds = (self.space.lower, self.space.upper)
-        point = Point(x, *self.function(x))
+        point, steps = Point(x, *self.function(x)), max(len(x) // 3, FEWEST_STEPS)
+        if reached:
+            slopes = self.space.slopes(reached.coordinates)
+            floor = np.diag((1e-6 * self.reach) ** 2)
+            inverse = InverseHessian(reached.inverse * slopes * slopes[:, None] + floor)
+            point = newton.polish(self.function, point, inverse, bounds, tolerance, steps)
         for _ in range(NEWTON_ROUNDS):
             if np.abs(newton.projected(point.x, point.gradient, *bounds)).max() < tolerance:
                 break
             inverse = newton.measured_inverse(self.function, point, bounds[1], self.reach)
-            before, point = point, newton.polish(self.function, point, inverse, bounds, tolerance)
+            before = point
+            point = newton.polish(self.function, point, inverse, bounds, tolerance, steps)
             if point is before:
                 break
         return point

@@ -5,18 +5,24 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
+from functools import partial
 
 import numpy as np
 
 from gmacs_py.arrays import Booleans, Floats
+from gmacs_py.assessment.assessment import Assessment
 from gmacs_py.estimation.descent import Descent, Reached
+from gmacs_py.estimation.hessian import Gradient
 from gmacs_py.estimation.newton import projected
 from gmacs_py.estimation.objective import Objective, admissible
+from gmacs_py.estimation.quasi_newton import Point
+from gmacs_py.estimation.search import search
 from gmacs_py.model.model import Model
 
 REPORT_EVERY = 25
-# A phase before the last has done its job once a run of iterations gains less than this.
-EARLY_GAIN, LAST_GAIN = 0.1, 1e-3
+# A phase ends once a run of iterations gains less than this. An early one only prepares the next.
+EARLY_GAIN, LAST_GAIN = 5.0, 1e-3
+EARLY_ITERATIONS = 80
 # A start with a gradient this small is an earlier fit, which the early phases would only undo.
 SETTLED_GRADIENT = 0.1
 
@@ -80,101 +86,116 @@ class _Stop(Exception):
     """A limit on function calls has been reached."""
 
 
-class _Phase:
-    """One phase's objective, with its calls counted and reported and its best point kept."""
+class _Tally:
+    """Counts the calls of a whole fit."""
 
-    def __init__(self, fitting: _Fitting, vector: Floats, number: int) -> None:
-        self._fitting = fitting
-        self.objective = objective = Objective(fitting.model, vector, number, fitting.settings.held)
-        self.descent = Descent(self, objective.start, objective.lower, objective.upper)
-        self._best = (np.inf, objective.start)
-
-    @property
-    def best_vector(self) -> Floats:
-        return self.objective.vector(self._best[1])
-
-    def __call__(self, x: Floats) -> tuple[float, Floats]:
-        fitting, settings = self._fitting, self._fitting.settings
-        if (
-            self.objective.calls == settings.call_limit
-            or fitting.calls == settings.total_call_limit
-        ):
-            raise _Stop
-        fitting.calls += 1
-        value, gradient = self.objective(x)
-        if value < self._best[0]:
-            self._best, self._gradient = (value, x), gradient
-        if fitting.calls % REPORT_EVERY == 0:
-            self.report()
-        return value, gradient
-
-    def report(self, finished: bool = False) -> None:
-        fitting, objective, (value, x) = self._fitting, self.objective, self._best
-        if fitting.observer and np.isfinite(value):
-            largest = np.abs(projected(x, self._gradient, objective.lower, objective.upper)).max()
-            last = fitting.model.assessment.parameters.last_phase
-            progress = Progress(
-                objective.phase, last, len(x), fitting.calls, value, largest, finished
-            )
-            fitting.observer(progress)
-
-
-class _Fitting:
-    def __init__(self, model: Model, settings: FitSettings, observer: Observer | None) -> None:
-        self.model, self.settings, self.observer = model, settings, observer
+    def __init__(self, settings: FitSettings, observer: Observer | None) -> None:
+        self.settings, self.observer = settings, observer
         self.calls = 0
         self.current: _Phase | None = None
 
-    def evaluated(self, vector: Floats, status: Status | None = None) -> Fit:
-        """Without a status, that is decided by the gradient."""
-        objective = Objective(self.model, vector, held=self.settings.held)
-        value, slope = objective.once(objective.start)
-        gradient = np.zeros(len(vector))
-        gradient[objective.is_free] = projected(
-            objective.start, slope, objective.lower, objective.upper
+
+class _Phase:
+    """One phase's objective, with its calls limited and reported and its best point kept."""
+
+    def __init__(self, tally: _Tally, model: Model, vector: Floats, number: int) -> None:
+        self._tally, self._vector, self._calls = tally, vector, 0
+        self.objective = objective = Objective(model, vector, number, tally.settings.held)
+        self.descent = Descent(self, objective.start, objective.lower, objective.upper)
+        self._best = Point(objective.start, np.inf, np.zeros(len(objective.start)))
+        tally.current = self
+
+    @property
+    def best_vector(self) -> Floats:
+        return self.objective.vector(self._best.x)
+
+    def __call__(self, x: Floats) -> tuple[float, Floats]:
+        value, gradient = self._counted(self.objective, x)
+        if value < self._best.value:
+            self._best = Point(x, value, gradient)
+        return value, gradient
+
+    def objective_of(self, other: Assessment) -> Gradient:
+        """That of an altered assessment. Its calls count, but its values are never the best."""
+        held = self._tally.settings.held
+        return partial(
+            self._counted, Objective(Model(other), self._vector, self.objective.phase, held)
         )
-        if not np.isfinite(value):
-            status = Status.NOT_FINITE
-        elif status is None:
-            converged = np.abs(gradient).max() < self.settings.tolerance
-            status = Status.CONVERGED if converged else Status.STALLED
-        return Fit(vector, objective.is_free, gradient, value, status, max(self.calls, 1))
 
-    def run(self, vector: Floats, first_phase: int) -> Floats:
-        table = self.model.assessment.parameters
-        earlier: tuple[Booleans, Floats] | None = None
-        for number in range(min(first_phase, table.last_phase), table.last_phase + 1):
-            last = number == table.last_phase
-            self.current = phase = _Phase(self, vector, number)
-            free, descent = phase.objective.is_free, phase.descent
-            if not free.any() or (earlier and not last and (free == earlier[0]).all()):
-                continue
-            inverse = (
-                descent.first_inverse(earlier[0][free], earlier[1])
-                if earlier
-                else descent.first_inverse()
+    def _counted(self, objective: Objective, x: Floats) -> tuple[float, Floats]:
+        tally = self._tally
+        if (
+            self._calls == tally.settings.call_limit
+            or tally.calls == tally.settings.total_call_limit
+        ):
+            raise _Stop
+        self._calls += 1
+        tally.calls += 1
+        if tally.calls % REPORT_EVERY == 0:
+            self.report()
+        return objective(x)
+
+    def report(self, finished: bool = False) -> None:
+        tally, objective, best = self._tally, self.objective, self._best
+        if tally.observer and np.isfinite(best.value):
+            gradient = projected(best.x, best.gradient, objective.lower, objective.upper)
+            last = objective.model.assessment.parameters.last_phase
+            largest = float(np.abs(gradient).max())
+            tally.observer(
+                Progress(
+                    objective.phase, last, len(best.x), tally.calls, best.value, largest, finished
+                )
             )
-            try:
-                start = descent.space.coordinates(phase.objective.start)
-                reached = descent.run(start, inverse, LAST_GAIN if last else EARLY_GAIN)
-                x = self._last_steps(descent, reached) if last else reached.x
-                vector, earlier = phase.objective.vector(x), (free, reached.inverse)
-            except _Stop:
-                vector = phase.best_vector
-                if last or self.calls == self.settings.total_call_limit:
-                    raise
-            phase.report(finished=True)
-        return vector
 
-    def _last_steps(self, descent: Descent, reached: Reached) -> Floats:
-        return descent.finish(reached.x, self.settings.tolerance / 2).x
+    def finish(self, x: Floats, reached: Reached | None = None) -> Floats:
+        point = self.descent.finish(x, self._tally.settings.tolerance / 2, reached)
+        self._best = point
+        self.report(finished=True)
+        return self.best_vector
 
-    def settle(self, vector: Floats) -> Floats:
-        """Finishes an earlier fit where it stands."""
-        self.current = phase = _Phase(self, vector, self.model.assessment.parameters.last_phase)
-        x = phase.descent.finish(phase.objective.start, self.settings.tolerance / 2).x
+
+def _in_phases(tally: _Tally, model: Model, vector: Floats) -> Floats:
+    """Each phase starts with the curvature that the one before it learnt."""
+    table, settings = model.assessment.parameters, tally.settings
+    known, learnt = np.zeros(len(table), bool), np.zeros((0, 0))
+    for number in range(max(settings.first_phase, 1), table.last_phase):
+        phase = _Phase(tally, model, vector, number)
+        free = phase.objective.is_free
+        if (free == known).all():
+            continue
+        try:
+            reached = phase.descent.begin(
+                phase.objective.start, known[free], learnt, EARLY_GAIN, EARLY_ITERATIONS
+            )
+            known, learnt = free, reached.inverse
+        except _Stop:
+            if tally.calls == settings.total_call_limit:
+                raise
+        vector = phase.best_vector
         phase.report(finished=True)
-        return phase.objective.vector(x)
+
+    phase = _Phase(tally, model, vector, table.last_phase)
+    known = known[phase.objective.is_free]
+    reached = phase.descent.begin(phase.objective.start, known, learnt, LAST_GAIN)
+    if settings.search and np.isfinite(reached.value):
+        reached = search(model.assessment, phase.descent, reached, phase.objective_of)
+    return phase.finish(reached.x, reached)
+
+
+def _evaluated(tally: _Tally, model: Model, vector: Floats, status: Status | None = None) -> Fit:
+    """Without a status, that is decided by the gradient."""
+    objective = Objective(model, vector, held=tally.settings.held)
+    value, slope = objective.once(objective.start)
+    gradient = np.zeros(len(vector))
+    gradient[objective.is_free] = projected(
+        objective.start, slope, objective.lower, objective.upper
+    )
+    if not np.isfinite(value):
+        status = Status.NOT_FINITE
+    elif status is None:
+        converged = np.abs(gradient).max() < tally.settings.tolerance
+        status = Status.CONVERGED if converged else Status.STALLED
+    return Fit(vector, objective.is_free, gradient, value, status, max(tally.calls, 1))
 
 
 def fit(
@@ -184,18 +205,21 @@ def fit(
     observer: Observer | None = None,
 ) -> Fit:
     """Ctrl-C and a limit on calls both end the fit at the best point of the current phase."""
-    settings = settings or FitSettings()
-    fitting = _Fitting(model, settings, observer)
-    vector = admissible(model.assessment.parameters, start)
+    settings, table = settings or FitSettings(), model.assessment.parameters
+    tally = _Tally(settings, observer)
+    vector = admissible(table, start, settings.held)
     if settings.call_limit == 0 or settings.total_call_limit == 1:
-        return fitting.evaluated(vector, Status.EVALUATED)
+        return _evaluated(tally, model, vector, Status.EVALUATED)
     try:
-        first = fitting.evaluated(vector)
+        first = _evaluated(tally, model, vector)
         if first.status is not Status.STALLED:
             return first
         if first.largest_gradient < SETTLED_GRADIENT:
-            return fitting.evaluated(fitting.settle(vector))
-        return fitting.evaluated(fitting.run(vector, settings.first_phase))
+            phase = _Phase(tally, model, vector, table.last_phase)
+            return _evaluated(tally, model, phase.finish(phase.objective.start))
+        return _evaluated(tally, model, _in_phases(tally, model, vector))
     except (_Stop, KeyboardInterrupt) as stop:
         status = Status.CALL_LIMIT if isinstance(stop, _Stop) else Status.INTERRUPTED
-        return fitting.evaluated(fitting.current.best_vector if fitting.current else vector, status)
+        return _evaluated(
+            tally, model, tally.current.best_vector if tally.current else vector, status
+        )

@@ -14,13 +14,15 @@ from gmacs_py.estimation.quasi_newton import InverseHessian, Point
 
 ROUNDING = 1e-12  # of the objective, relative
 LEAST_CURVATURE = 1e-9  # of the Hessian scaled to a unit diagonal
-STEPS_PER_HESSIAN = 60
+AT_BOUND = 1e-6
 HALVINGS = 12
 
 
 def projected(x: Floats, gradient: Floats, lower: Floats, upper: Floats) -> Floats:
     """The gradient, without the components that only push a parameter against its bound."""
-    blocked = ((x <= lower) & (gradient > 0)) | ((x >= upper) & (gradient < 0))
+    room = np.maximum(np.where(gradient > 0, x - lower, upper - x), 0)
+    # ADMB's estimates stop a hair short of a bound. Nothing is gained by going the rest of the way.
+    blocked = room <= AT_BOUND / np.maximum(np.abs(gradient), 1)
     return np.where(blocked, 0.0, gradient)
 
 
@@ -60,11 +62,12 @@ def polish(
     inverse: InverseHessian,
     bounds: tuple[Floats, Floats],
     tolerance: float,
+    steps: int,
 ) -> Point:
     """Steps from an approximate inverse Hessian, which they go on improving."""
     lower, upper = bounds
     noise = ROUNDING * (abs(point.value) + 1e3)
-    for _ in range(STEPS_PER_HESSIAN):
+    for _ in range(steps):
         if np.abs(projected(point.x, point.gradient, lower, upper)).max() < tolerance:
             break
         step = _bounded_step(inverse.matrix, point, lower, upper)

@@ -19,9 +19,10 @@ from gmacs_py.model.values import Values
 CENTRING_WEIGHT = 1e4
 
 
-def admissible(table: ParameterTable, vector: Floats) -> Floats:
+def admissible(table: ParameterTable, vector: Floats, held: Booleans | None = None) -> Floats:
     """A vector as ADMB evaluates it: estimates brought just inside bounds, deviations centred."""
-    active, lower, upper = table.active(), table.lower, table.upper
+    active = table.active() if held is None else table.active() & ~held
+    lower, upper = table.lower, table.upper
     margin = np.minimum(0.001, 0.01 * (upper - lower))
     vector = np.where(active & (vector < lower), lower + margin, vector)
     vector = np.where(active & (vector > upper), upper - margin, vector)

@@ -42,7 +42,9 @@ class InverseHessian:
 
     def __matmul__(self, vector: Floats) -> Floats:
         count = self._waiting
-        return self._scale * (self._matrix @ vector + (self._right[:count] @ vector) @ self._left[:count])
+        return self._scale * (
+            self._matrix @ vector + (self._right[:count] @ vector) @ self._left[:count]
+        )
 
     def learn(self, step: Floats, change: Floats) -> None:
         """Makes the matrix take the gradient's `change` to the `step` that caused it."""
@@ -52,8 +54,8 @@ class InverseHessian:
         if self._waiting == len(self._left):
             self._matrix = self.matrix
         mapped = self @ change
-        # Updates are slow to enlarge a matrix that is too small, so all of it grows (Oren's scaling).
-        growth = min(max(curvature / (change @ mapped), 1.0), LARGEST_GROWTH)
+        # Updates are slow to enlarge too small a matrix, so all of it grows (Oren's scaling).
+        growth = min(max(float(curvature / (change @ mapped)), 1.0), LARGEST_GROWTH)
         self._scale *= growth
         mapped = mapped * growth
         other = ((1 + change @ mapped / curvature) / 2 * step - mapped) / curvature
