@@ -49,6 +49,10 @@ class Controls:
     deviations: tuple[Deviations, ...]  # all those within the series above, for their penalty
     # Where GMACS applies one deviation parameter in place of another: intended name -> name used.
     misplaced_deviations: dict[str, str]
+    # Of early versions: the parameters that change M, and the sigma of their penalty.
+    mortality_changes: tuple[str, ...] = ()
+    mortality_change_sigma: float = 1.0
+    mortality_size_factors: tuple[tuple[int, str], ...] = ()  # (first class, factor on all M)
 
 
 @dataclass(frozen=True, eq=False)

@@ -39,6 +39,7 @@ class Recruitment:
     initial_male_share: float
     bias_ramp: tuple[int, int, int, int]  # none until, full from, full until, none after
     average_sex_ratio: bool  # in equilibria with a stock-recruit curve
+    initial_deviations: tuple[str, ...] = ()  # of early versions; they never reach the stock
 
 
 @dataclass(frozen=True)

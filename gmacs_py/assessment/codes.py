@@ -153,13 +153,16 @@ class Link(IntEnum):
     ADD = 1
     MULTIPLY = 2
     EXPONENTIAL = 3
+    EXPONENTIATED = 4  # exp(u), which 2.20.34 cannot say
 
 
 class Penalty(IntEnum):
-    """Positions 3 to 5 of GMACS's list of emphasis factors are unused."""
+    """Position 4 of GMACS's list of emphasis factors is unused, and now 3 and 5 are too."""
 
     FISHING_DEVIATION_MEAN = 1
     MEAN_FISHING = 2
+    MORTALITY_CHANGES = 3
+    INITIAL_DEVIATIONS = 5
     RECRUITMENT_SMOOTHNESS = 6
     SEX_RATIO = 7
     MOLT_SMOOTHNESS = 8

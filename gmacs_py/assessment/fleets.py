@@ -36,13 +36,19 @@ class Gear:
     retention: tuple[CurveChoice, ...]
     retains: tuple[float, ...]  # by sex: 1 if retained crab die, 0 if all catch counts as discarded
     within: int | None = None  # capture is multiplied by this fleet's
+    # The rest is of early versions alone, and applies under their rules.
+    capture_gaps: tuple[tuple[int, int], ...] = ()  # (sex, year) in which the curve is 1
+    retention_gaps: tuple[tuple[int, int], ...] = ()
+    high_grading: tuple[tuple[int, int, str], ...] = ()  # (sex, year, p): retention times 1 - p
+    blocks_by_class: int = 0  # how often the smoothness penalty counts this fleet
 
 
 @dataclass(frozen=True)
 class Fishing:
     """One fleet: log F = mean + deviation, plus offset + female deviation for females.
 
-    There is a deviation for each year and season with a catch row, and at least one.
+    There is a deviation for each year and season with a catch row. Since 2.01.M.02 there is at
+    least one.
     """
 
     log_mean: str
@@ -63,6 +69,7 @@ class IndexControl:
     analytic: bool  # catchability takes its best value given everything else
     precision: float  # lambda, which divides the observation variance
     emphasis: float
+    has_added_cv: bool = True
 
 
 @dataclass(frozen=True)

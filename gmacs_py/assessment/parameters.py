@@ -21,6 +21,7 @@ class PriorScale(Enum):
     NATURAL = auto()  # exp(estimate)
     LOGGED = auto()  # the estimated value, with both prior values logged
     ZERO = auto()  # zero, whatever the estimate
+    LOGISTIC = auto()  # 1 / (1 + exp(-estimate))
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Prior:
     second: float
     scale: PriorScale = PriorScale.ESTIMATE
     early_weight: float = 1.0  # before the last phase
+    over_bounds: bool = True  # a beta prior is stretched over the bounds
 
 
 @dataclass(frozen=True)

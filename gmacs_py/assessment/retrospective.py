@@ -36,11 +36,12 @@ def peeled(assessment: Assessment, years: int) -> Assessment:
     catch = assessment.data.catch
     events = catch.fished(dimensions).sum(axis=(1, 2)).clip(min=1)
     female_events = catch.fished(dimensions, females=True).sum(axis=(1, 2)).clip(min=1)
-    fishing, fixed = [], set()
+    fishing = []
+    fixed: set[str] = set()
     for fleet, count, females in zip(controls.fishing, events, female_events, strict=True):
         dropped.update(fleet.deviations[count:], fleet.female_deviations[females:])
-        if females < 2:
-            fixed.add(fleet.female_deviations[0])
+        if females < 2 and assessment.rules.lone_female_deviation_is_fixed:
+            fixed.update(fleet.female_deviations[:1])
         fishing.append(
             replace(
                 fleet,
@@ -63,12 +64,20 @@ def peeled(assessment: Assessment, years: int) -> Assessment:
             "In a retrospective peel GMACS takes the weights by year of every sex and maturity "
             "but the first from rows shifted by the peel; so does this run.",
         )
+    gears = tuple(
+        replace(
+            gear,
+            capture_gaps=_gaps_moved_back(gear.capture_gaps, full.last_year, years),
+            retention_gaps=_gaps_moved_back(gear.retention_gaps, full.last_year, years),
+        )
+        for gear in controls.gears
+    )
     reference, projection = assessment.reference, assessment.projection
     first = full.first_year
     return replace(
         assessment,
         dimensions=dimensions,
-        controls=replace(controls, recruitment=recruitment, fishing=tuple(fishing)),
+        controls=replace(controls, recruitment=recruitment, fishing=tuple(fishing), gears=gears),
         parameters=ParameterTable(parameters),
         reference=replace(reference, averaging=_moved_back(reference.averaging, years, first)),
         projection=replace(
@@ -77,6 +86,17 @@ def peeled(assessment: Assessment, years: int) -> Assessment:
             resampled_years=_shortened(projection.resampled_years, years, first),
         ),
         warnings=warnings,
+    )
+
+
+def _gaps_moved_back(
+    gaps: tuple[tuple[int, int], ...], last_year: int, years: int
+) -> tuple[tuple[int, int], ...]:
+    """Blocks that end with the model's last year end with the peeled model's."""
+    return tuple(
+        (sex, year - years if year > last_year else year)
+        for sex, year in gaps
+        if not last_year - years + 1 < year <= last_year
     )
 
 

@@ -1,11 +1,153 @@
 """Named rules for the equations that differ between GMACS versions. Defaults are the newest."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+from enum import Enum, auto
+from typing import Any
+
+from gmacs_py.assessment.advice import AdviceRules
+
+
+class SpliceWeights(Enum):
+    """What each table's row is scaled to before the tables of a splice are joined."""
+
+    SIZE_TIMES_TOTAL = auto()  # its values times its sample size
+    SAMPLE_SIZE = auto()  # its proportions times its sample size
+    TOTAL = auto()  # its values as they stand
+
+
+def _rule(newest: Any, older: str) -> Any:
+    """`older` tells users what a version does in which the rule is not at its newest value."""
+    return field(default=newest, metadata={"description": older})
 
 
 @dataclass(frozen=True)
 class Rules:
-    # Molt and maturity "by class" give every class the first parameter.
-    by_class_uses_first_parameter: bool = True
-    # A negative lambda counts both sexes fully in the stock-recruit curve's unfished biomass.
-    negative_lambda_counts_both_sexes: bool = True
+    advice: AdviceRules = _rule(AdviceRules(), "reference points are found another way")  # noqa: RUF009
+
+    # Recruitment
+    negative_lambda_counts_both_sexes: bool = _rule(
+        True, "a negative lambda weights the sexes in the stock-recruit curve's unfished biomass"
+    )
+    recruitment_has_residuals: bool = _rule(
+        True, "recruitment residuals are all zero, so their likelihood is a function of sigma alone"
+    )
+    residuals_of_both_sexes: bool = _rule(
+        True, "recruitment residuals are those of males, and the first year's is taken from R0"
+    )
+    residuals_are_per_sex: bool = _rule(
+        True, "recruitment residuals hold the sum of both sexes against the mean for one"
+    )
+    single_sex_gets_all_recruits: bool = _rule(
+        True, "a model with one sex gets only the males' share of the recruits"
+    )
+    recruit_tail_joins_last_class: bool = _rule(
+        True, "the density of recruits is cut off after their last class"
+    )
+    recruit_sizes_as_chosen: bool = _rule(
+        True, "the first six classes of recruits follow the status quo snow crab model's density"
+    )
+    initial_deviations_are_fitted: bool = _rule(
+        False, "the initial deviations rec_ini have a likelihood and a penalty"
+    )
+    spawners_are_mature_state: bool = _rule(
+        True, "spawning biomass counts immature crab too, by the proportion mature at size"
+    )
+
+    # Growth and mortality
+    by_class_uses_first_parameter: bool = _rule(
+        True, "probabilities of molting and maturing by class use each class's own parameter"
+    )
+    maturing_takes_mean_as_cv: bool = _rule(
+        True, "the logistic probability of maturing uses its own CV"
+    )
+    mortality_deviations_count_once: bool = _rule(
+        True, "after their first year, deviations of M count twice and a walk in M stands still"
+    )
+    mortality_has_size_factors: bool = _rule(False, "M is multiplied by factors for size classes")
+    discard_mortality_applies: bool = _rule(
+        True, "every crab captured dies, whatever its retention and the discard mortality"
+    )
+
+    # Selectivity
+    flat_one_has_margin: bool = _rule(True, "a flat curve is exactly 1, not 1 - 1e-8")
+    flat_top_repeats_second_parameter: bool = _rule(
+        True, "the flat-topped double normal uses its first parameter"
+    )
+    declining_logistic_takes_slope: bool = _rule(
+        True, "the declining logistic's second parameter is a width, not a slope"
+    )
+    logistic_retention_is_scaled: bool = _rule(
+        False, "logistic retention is scaled to 1 in the last class"
+    )
+    retention_is_high_graded: bool = _rule(
+        False, "retention is lowered in the years that have an asymptotic retention parameter"
+    )
+    curves_have_gaps: bool = _rule(
+        False, "selectivity and retention are 1 in the years that no block covers"
+    )
+    mirrors_see_later_fleets: bool = _rule(False, "a curve can mirror that of a later fleet")
+
+    # Observations
+    combined_index_is_seen_as_females: bool = _rule(
+        True, "an index of both sexes applies each sex's own selectivity"
+    )
+    added_cv_always_applies: bool = _rule(
+        True, "an index has no additional CV unless the control file links it to one"
+    )
+    index_variances_add: bool = _rule(
+        True,
+        "an additional CV counts only while estimated, and then adds to the squared CV; "
+        "otherwise lambda divides the standard deviation",
+    )
+    splice_weights: SpliceWeights = _rule(  # noqa: RUF009
+        SpliceWeights.SIZE_TIMES_TOTAL,
+        "the tables of a splice are weighted by sample size alone, or by their totals alone",
+    )
+    tails_compressed_by_table: bool = _rule(
+        True, "tails are compressed after splicing, at 0.001, and the emptied classes are dropped"
+    )
+    compositions_by_maturity: bool = _rule(
+        True, "compositions are predicted for mature and immature crab together"
+    )
+    increments_are_fitted: bool = _rule(True, "molt increment data are left out of the objective")
+    increments_have_own_weight: bool = _rule(
+        True, "molt increment data take the tagging emphasis, and no positive-growth penalty"
+    )
+
+    # Penalties
+    lone_female_deviation_is_fixed: bool = _rule(
+        True, "a fleet's only female F deviation is estimated with the female offset"
+    )
+    female_deviations_need_females: bool = _rule(
+        True, "the mean female F deviation is penalised even in a model with one sex"
+    )
+    mean_fishing_in_every_season: bool = _rule(
+        True, "the penalty on mean F looks only at males in the second season"
+    )
+    recruitment_smoothed_in_last_phase: bool = _rule(
+        True, "the smoothness penalty on recruitment is dropped in the last phase"
+    )
+    mortality_changes_are_penalised: bool = _rule(
+        False, "the parameters that change M over years or sizes have a normal penalty"
+    )
+    molt_smoothness_of_males_table: bool = _rule(
+        True, "the smoothness penalty on molting measures each sex's own molting or maturing"
+    )
+    molt_smoothness_counts_females: bool = _rule(
+        True, "the smoothness penalty on molting leaves out females"
+    )
+    selectivity_smoothed_by_curve: bool = _rule(
+        True,
+        "the smoothness penalty on selectivity measures a fleet's first year for both sexes, "
+        "once for each of its blocks with a parameter by class",
+    )
+
+
+DESCRIPTIONS: dict[str, str] = {rule.name: rule.metadata["description"] for rule in fields(Rules)}
+
+
+def differences(rules: Rules, others: Rules) -> list[str]:
+    """The names of the rules that are not the same in both."""
+    return [name for name in DESCRIPTIONS if getattr(rules, name) != getattr(others, name)]

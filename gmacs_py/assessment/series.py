@@ -31,6 +31,7 @@ class Covariate:
     degree: int
     first: int
     last: int
+    standardised: bool = True  # before 2.20.32 a series is used as it stands
 
 
 @dataclass(frozen=True)

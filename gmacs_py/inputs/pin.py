@@ -54,7 +54,11 @@ def _compare_headings(text: str, words: Words, parameters: ParameterTable) -> No
     read = sum(on_line[line] for line in range(headings[0][0]))
     previous = ""
     for (line, heading), end in zip(headings, ends, strict=True):
-        if offsets.get(heading, read) != read:
+        # People reorder the values of one array by moving their headings along with them.
+        here = parameters.parameters[min(read, total - 1)]
+        same_array = here.heading.partition("[")[0] == heading.partition("[")[0]
+        reordered = len(words.words) == total and same_array and not here.in_vector
+        if offsets.get(heading, read) != read and not reordered:
             wanted = parameters.parameters[min(read, offsets[heading], total - 1)]
             cause = (
                 f"does not fit this model from {wanted.name} ({wanted.label}): {heading} follows "

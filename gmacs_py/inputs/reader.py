@@ -7,14 +7,16 @@ from dataclasses import dataclass, replace
 from gmacs_py.assessment.assessment import Assessment
 from gmacs_py.assessment.run_controls import RunControls
 from gmacs_py.errors import InputError
+from gmacs_py.inputs.control.context import Context
 from gmacs_py.inputs.control.file import read_control_file
 from gmacs_py.inputs.data.file import read_data_file
+from gmacs_py.inputs.early_control.file import read_early_control_file
 from gmacs_py.inputs.folder import ModelFiles
 from gmacs_py.inputs.projection_file import read_projection_file
 from gmacs_py.inputs.run_file import read_run_file
 from gmacs_py.inputs.text import read_text
 from gmacs_py.inputs.tokens import Tokens, Words
-from gmacs_py.inputs.versions import VERSIONS, Version, version_named
+from gmacs_py.inputs.versions import VERSIONS, Version, versions_named
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,8 @@ def read_assessment(sources: Sources, version: str | None = None) -> Assessment:
     """All its years: a peel that gmacs.dat asks for is in `run.peel`, still to be applied."""
     failures = []
     tried = set()
-    for candidate in [version_named(version)] if version else VERSIONS:
+    candidates = versions_named(version) if version else VERSIONS
+    for candidate in sorted(candidates, key=lambda each: each.development):
         if candidate.layout in tried:
             continue
         tried.add(candidate.layout)
@@ -75,21 +78,20 @@ class _Attempt:
             named = read_run_file(self._open(sources.run), layout)
             run = replace(named, control_file=sources.control.file)
         dimensions, data = read_data_file(self._open(sources.data), layout)
-        controls, parameters, warnings = read_control_file(
-            self._open(sources.control), layout, run, dimensions, data
-        )
+        context = Context.of(self._open(sources.control), self.version, run, dimensions, data)
+        controls = (read_control_file if layout.block_groups else read_early_control_file)(context)
         reference, projection = read_projection_file(
             self._open(sources.projection), layout, dimensions
         )
         return Assessment(
             version=self.version.name,
-            rules=self.version.rules,
-            run=run,
+            rules=context.rules,
+            run=context.run,
             dimensions=dimensions,
             data=data,
             controls=controls,
-            parameters=parameters,
+            parameters=context.parameters.table(),
             reference=reference,
             projection=projection,
-            warnings=warnings,
+            warnings=(*context.parameters.warnings, *context.warnings),
         )

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from typing import Any
 
-from gmacs_py.assessment.rules import Rules
+from gmacs_py.assessment.advice import AdviceRules
+from gmacs_py.assessment.codes import RecruitSizes, Shape
+from gmacs_py.assessment.rules import Rules, SpliceWeights
 from gmacs_py.errors import InputError
 
 
@@ -12,8 +15,54 @@ from gmacs_py.errors import InputError
 class Layout:
     """What a version's files hold. Defaults are the newest."""
 
+    # gmacs.dat
     jitter_from_pin_switch: bool = True
+    run_switches: bool = True  # units, stock, last phase, calls, reference points, pin, verbosity
+    error_switches: bool = True  # which errors to report, the peel and the end marker
+
+    # The data file
+    format_switches: bool = True
+    index_number_column: bool = True
+    index_marker: bool = True
+    index_types_and_timing: bool = True
+    compositions_cut_to_sex: bool = True
+    environment: bool = True
+
+    # The control file
+    block_groups: bool = True  # without them, the whole file has its early form
     female_growth_switch: bool = True
+    treatments: bool = True  # and main parameters that can vary over years
+    recruit_sizes: RecruitSizes | None = None  # None where a general control chooses
+    empty_start: bool = True
+    flat_zero_is_five: bool = True  # otherwise code 5 is flat at one and code 6 flat at zero
+    additive_selectivity_deviations: bool = True
+    last_shape: Shape = Shape.ASCENDING_NORMAL
+    tail_shares: bool = True  # and a catchability for compositions
+
+    # The early form of the control file
+    functional_maturity_switch: bool = True
+    weights_by_sex_and_year: bool = True
+    molt_tables_by_period: bool = True
+    selectivity_effects: bool = True  # six more columns, and two more families of parameters
+    flat_curves_take_parameter: bool = True
+    mirrors_take_parameter: bool = True
+    logistic_priors_by_class: bool = False
+    unscaled_block: int | None = None  # with no switch for scaling, all blocks but this are scaled
+    spare_fishing_deviation: bool = True  # a fleet with no catch has one all the same
+    added_cv_links: bool = True
+    composition_timing: bool = True
+    mortality_blocks_by_maturity: bool = True
+    immature_mortality_priors: bool = True
+    tagging_emphasis: float | None = None  # None where the file gives it
+    tags: bool = True
+    equilibrium_controls: bool = True  # terminal molt, reference points, sex ratio, years
+    deviation_weights: bool = True
+    penalties: int = 13
+    recruitment_deviation_bound: float = 12.0
+
+    # The projection file
+    strategy_lists: bool = True
+    averaging_windows: bool = True
 
 
 @dataclass(frozen=True)
@@ -21,31 +70,165 @@ class Version:
     name: str
     layout: Layout
     rules: Rules
+    # Files that fit both a release and a development build are taken to be the release's.
+    development: bool = False
 
 
-# Newest first. Each row gives only what differs from the row above: (name, layout, rules).
-_CHANGES: list[tuple[str, dict, dict]] = [
-    ("2.20.34", {}, {}),
-    ("2.20.33", {"jitter_from_pin_switch": False}, {}),
-    ("2.20.32b", {}, {}),
-    ("2.20.32", {"female_growth_switch": False}, {"negative_lambda_counts_both_sexes": False}),
+_DEVELOPMENT = {f"2.20.{number}" for number in range(23, 29)}
+
+# Newest first. Each row gives the features and rules that differ from the row above.
+_CHANGES: list[tuple[str, dict[str, Any]]] = [
+    ("2.20.34", {}),
+    ("2.20.33", {"jitter_from_pin_switch": False}),
+    ("2.20.32b", {}),
+    ("2.20.32", {"female_growth_switch": False, "negative_lambda_counts_both_sexes": False}),
+    (
+        "2.20.31",
+        {
+            "treatments": False,
+            "mortality_deviations_count_once": False,
+            "residuals_are_per_sex": False,
+        },
+    ),
+    ("2.20.30", {}),
+    ("2.20.29", {}),
+    (
+        "2.20.28",
+        {
+            "index_marker": False,
+            "residuals_are_per_sex": True,
+            "recruit_sizes": RecruitSizes.DENSITY,
+            "flat_zero_is_five": False,
+            "additive_selectivity_deviations": False,
+            "recruit_tail_joins_last_class": False,
+        },
+    ),
+    ("2.20.27", {"lone_female_deviation_is_fixed": False}),
+    ("2.20.26", {"index_number_column": False, "combined_index_is_seen_as_females": False}),
+    ("2.20.25", {}),
+    ("2.20.24", {}),
+    (
+        "2.20.23",
+        {
+            "compositions_cut_to_sex": False,
+            "recruit_sizes": RecruitSizes.CUMULATIVE,
+            "empty_start": False,
+            "last_shape": Shape.STACKED_LOGISTIC,
+            "increments_have_own_weight": False,
+        },
+    ),
+    ("2.20.22", {}),
+    ("2.20.21", {"increments_are_fitted": False}),
+    ("2.20.20", {}),
+    ("2.20.19", {"splice_weights": SpliceWeights.SAMPLE_SIZE}),
+    ("2.20.18", {}),
+    ("2.20.17", {"directed_fleets_share_rate": False}),
+    ("2.20.16", {}),
+    ("2.20.15", {"splice_weights": SpliceWeights.TOTAL}),
+    ("2.20.14", {"tail_shares": False, "tails_compressed_by_table": False}),
+    (
+        "2.01.M.02",
+        {
+            "run_switches": False,
+            "format_switches": False,
+            "block_groups": False,
+            "last_shape": Shape.ONE_PARAMETER_LOGISTIC,
+            "strategy_lists": False,
+            "residuals_of_both_sexes": False,
+            "initial_deviations_are_fitted": True,
+            "by_class_uses_first_parameter": False,
+            "maturing_takes_mean_as_cv": False,
+            "mortality_has_size_factors": True,
+            "flat_one_has_margin": False,
+            "flat_top_repeats_second_parameter": False,
+            "logistic_retention_is_scaled": True,
+            "retention_is_high_graded": True,
+            "curves_have_gaps": True,
+            "mirrors_see_later_fleets": True,
+            "added_cv_always_applies": False,
+            "increments_are_fitted": True,
+            "female_deviations_need_females": False,
+            "mean_fishing_in_every_season": False,
+            "mortality_changes_are_penalised": True,
+            "molt_smoothness_of_males_table": False,
+            "selectivity_smoothed_by_curve": False,
+            "state_strategy_is_named": False,
+        },
+    ),
+    ("2.01.M.02", {"functional_maturity_switch": False}),
+    (
+        "2020-08",
+        {
+            "error_switches": False,
+            "index_types_and_timing": False,
+            "environment": False,
+            "weights_by_sex_and_year": False,
+            "last_shape": Shape.SPLINE,
+            "molt_tables_by_period": False,
+            "selectivity_effects": False,
+            "flat_curves_take_parameter": False,
+            "logistic_priors_by_class": True,
+            "spare_fishing_deviation": False,
+            "added_cv_links": False,
+            "composition_timing": False,
+            "mortality_blocks_by_maturity": False,
+            "tagging_emphasis": 1.0,
+            "tags": False,
+            "equilibrium_controls": False,
+            "deviation_weights": False,
+            "penalties": 9,
+            "recruitment_deviation_bound": 8.0,
+            "averaging_windows": False,
+            "recruitment_has_residuals": False,
+            "single_sex_gets_all_recruits": False,
+            "declining_logistic_takes_slope": False,
+            "index_variances_add": False,
+            "recruitment_smoothed_in_last_phase": False,
+            "seasons_from_all_years": False,
+            "closure_judged_unfished": False,
+        },
+    ),
+    (
+        "2020-03",
+        {
+            "mirrors_take_parameter": False,
+            "unscaled_block": 3,
+            "immature_mortality_priors": False,
+            "tagging_emphasis": 0.0,
+            "penalties": 8,
+            "recruit_sizes_as_chosen": False,
+            "spawners_are_mature_state": False,
+            "discard_mortality_applies": False,
+            "compositions_by_maturity": False,
+            "molt_smoothness_counts_females": False,
+        },
+    ),
 ]
 
 
 def _accumulated() -> tuple[Version, ...]:
-    layout, rules, versions = Layout(), Rules(), []
-    for name, layout_changes, rule_changes in _CHANGES:
-        layout, rules = replace(layout, **layout_changes), replace(rules, **rule_changes)
-        versions.append(Version(name, layout, rules))
+    parts: list[Any] = [Layout(), Rules(), AdviceRules()]
+    owners = {each.name: at for at, part in enumerate(parts) for each in fields(part)}
+    versions = []
+    for name, changes in _CHANGES:
+        for feature, value in changes.items():
+            parts[owners[feature]] = replace(parts[owners[feature]], **{feature: value})
+        layout, rules, advice = parts
+        versions.append(Version(name, layout, replace(rules, advice=advice), name in _DEVELOPMENT))
     return tuple(versions)
 
 
 VERSIONS = _accumulated()
 
 
+def versions_named(name: str) -> list[Version]:
+    """More than one where builds of one name have different layouts."""
+    found = [version for version in VERSIONS if version.name.lower() == name.lower()]
+    if not found:
+        known = ", ".join(dict.fromkeys(version.name for version in VERSIONS))
+        raise InputError(f"GMACS version '{name}' is not known; the versions are {known}")
+    return found
+
+
 def version_named(name: str) -> Version:
-    for version in VERSIONS:
-        if version.name.lower() == name.lower():
-            return version
-    known = ", ".join(version.name for version in VERSIONS)
-    raise InputError(f"GMACS version '{name}' is not known; the versions are {known}")
+    return versions_named(name)[0]

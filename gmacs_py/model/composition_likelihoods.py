@@ -11,7 +11,7 @@ from collections.abc import Callable
 import autograd.numpy as anp
 import numpy as np
 
-from gmacs_py.arrays import Floats, Traced
+from gmacs_py.arrays import Booleans, Floats, Traced
 from gmacs_py.assessment.codes import CompositionLikelihood
 from gmacs_py.autodiff.special import log_gamma
 
@@ -27,17 +27,24 @@ def multinomial(observed: Floats, predicted: Traced, size: Floats, multiplier: T
 
 
 def robust_multinomial(
-    observed: Floats, predicted: Traced, size: Floats, multiplier: Traced
+    observed: Floats,
+    predicted: Traced,
+    size: Floats,
+    multiplier: Traced,
+    kept: Booleans | None = None,
 ) -> Traced:
-    """A normal with variance (o (1 - o) + 0.1 / cells) / n, whose density is raised by 0.01."""
-    cells = observed.shape[1]
+    """A normal with variance (o (1 - o) + 0.1 / cells) / n, whose density is raised by 0.01.
+
+    Where only the cells `kept` count, the variance goes by the first row's number of them.
+    """
+    cells = (np.ones(observed.shape) if kept is None else kept).sum(axis=1, keepdims=True)
     rescale = 1 / (1 + cells * TINY)
     padded = (observed + TINY) * rescale
-    variance = (0.1 / cells + padded * (1 - padded)) / (size * multiplier)
+    variance = (0.1 / cells[0] + padded * (1 - padded)) / (size * multiplier)
     exponent = anp.square(predicted - observed) * (-0.5 * rescale**2 / variance)
-    return 0.5 * anp.sum(anp.log(variance), axis=1) - anp.sum(
-        anp.log(anp.exp(exponent) + 0.01), axis=1
-    )
+    terms = (anp.log(variance), anp.log(anp.exp(exponent) + 0.01))
+    spread, fit = (anp.sum(each if kept is None else each * kept, axis=1) for each in terms)
+    return 0.5 * spread - fit
 
 
 def dirichlet(observed: Floats, predicted: Traced, size: Floats, multiplier: Traced) -> Traced:

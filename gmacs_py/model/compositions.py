@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import partial
 
 import autograd.numpy as anp
 import numpy as np
@@ -13,7 +14,7 @@ from gmacs_py.assessment.assessment import Assessment
 from gmacs_py.assessment.codes import CompositionTiming, Sex
 from gmacs_py.autodiff.indexing import Index, accumulate
 from gmacs_py.autodiff.special import mean_survival
-from gmacs_py.model.composition_likelihoods import LIKELIHOODS
+from gmacs_py.model.composition_likelihoods import LIKELIHOODS, robust_multinomial
 from gmacs_py.model.indices import schedule_by_index
 from gmacs_py.model.sampling import Hazards, Numbers, Terms, caught_share
 from gmacs_py.model.selectivity import TINY
@@ -34,7 +35,8 @@ class Compositions:
         self._count = len(assessment.controls.log_sample_size_factors)
         alike: dict[tuple, list[Splice]] = defaultdict(list)
         for splice in self.splices:
-            alike[splice.control.likelihood, splice.observed.shape[1]].append(splice)
+            alone = None if splice.kept is None else splice.number
+            alike[splice.control.likelihood, splice.observed.shape[1], alone].append(splice)
         self._batches = [_Batch(assessment, dynamics, members) for members in alike.values()]
 
     def __call__(self, values: Values, stock: Stock) -> CompositionFit:
@@ -65,6 +67,8 @@ class _Batch:
         self._log_multipliers = index_of(assessment.parameters, names)
         self._splices = Index(numbers, len(controls.log_sample_size_factors))
         self._function = LIKELIHOODS[members[0].control.likelihood]
+        if members[0].kept is not None and self._function is robust_multinomial:
+            self._function = partial(robust_multinomial, kept=members[0].kept)
 
         parts = [part for splice in members for part in splice.parts]
         tables = assessment.data.compositions
@@ -77,6 +81,7 @@ class _Batch:
 
         # With two maturity states, GMACS looks at maturity for one sex and at shell for both.
         by_maturity = (dimensions.maturities == 2) & (column("sex") != Sex.BOTH)
+        by_maturity &= assessment.rules.compositions_by_maturity
         terms = Terms.of(
             dimensions,
             column("year"),

@@ -41,6 +41,7 @@ class Fishing:
         self.retains = np.array(
             [gear.retains for gear in assessment.controls.gears]
         )  # (fleet, sex)
+        self.all_die = not assessment.rules.discard_mortality_applies
         self._sexes = dimensions.sexes
         self._events = np.full(self.fished.shape, -1)
         self._events[self.fished] = np.arange(len(self.fleet))
@@ -89,6 +90,8 @@ class _Season:
         fleet, year = fishing.fleet[events], fishing.year[events]
         cells = (fleet[:, None], year[:, None], np.arange(fishing.retains.shape[1]))
         dying = fishing.discard_mortality[fleet, year][:, None]
+        if fishing.all_die:
+            dying = np.ones(dying.shape)
         retained = (1 - dying) * fishing.retains[fleet]
         self._killed = Product(selectivity, cells, dying, retained, CAPTURE_FLOOR)
         self._captured = Product(selectivity, cells, 1.0, 0.0, CAPTURE_FLOOR)

@@ -126,9 +126,9 @@ class _Probability:
             self._by_class = Matrix(assessment, rows)
         elif control.kind is ProbabilityKind.LOGISTIC:
             # For maturing, GMACS takes the mean as the CV too.
-            self._logistic = Columns(
-                assessment, [row[:1] * 2 for row in rows] if maturing else rows
-            )
+            if maturing and assessment.rules.maturing_takes_mean_as_cv:
+                rows = [row[:1] * 2 for row in rows]
+            self._logistic = Columns(assessment, rows)
 
     def __call__(self, values: Values) -> Traced:
         if self._control.kind is ProbabilityKind.BY_CLASS:
@@ -148,6 +148,7 @@ def _stacked_rows(parts: list[_Probability] | list[_Transition]) -> tuple[Intege
 class Growth:
     def __init__(self, assessment: Assessment) -> None:
         self._control = control = assessment.controls.growth
+        self._rules = assessment.rules
         self._transitions = [
             _Transition(assessment, *each) for each in enumerate(control.transitions)
         ]
@@ -176,17 +177,19 @@ class Growth:
         molt_tables = [probability(values) for probability in self._molting]
         molting = take(anp.concatenate(molt_tables), self._molt_rows)
         maturing = np.zeros(molting.shape)
+        maturing_tables = [probability(values) for probability in self._maturing]
         if self._maturing_rows:
-            tables = anp.concatenate([probability(values) for probability in self._maturing])
-            maturing = take(tables, self._maturing_rows)
+            maturing = take(anp.concatenate(maturing_tables), self._maturing_rows)
         matrices = take(anp.concatenate([each.matrices for each in by_sex]), self._matrix_rows)
-        # GMACS measures the males' table once for each sex that molts by class.
-        by_class = [each.kind is ProbabilityKind.BY_CLASS for each in self._control.molting]
-        rough = sum(
-            roughness(
-                molt_tables[0] if by_class[0] and len(table) == len(molt_tables[0]) else table
-            )
-            for table, used in zip(molt_tables, by_class, strict=True)
-            if used
-        )
+        rough = self._roughness(self._control.molting, molt_tables)
+        if not self._rules.molt_smoothness_of_males_table:
+            rough = rough + self._roughness(self._control.maturing, maturing_tables)
         return GrowthRates(Molts(molting, maturing, matrices, self._pattern), by_sex, rough)
+
+    def _roughness(self, controls: tuple[Probability, ...], tables: list[Traced]) -> Traced:
+        sexes = [sex for sex, each in enumerate(controls) if each.kind is ProbabilityKind.BY_CLASS]
+        if self._rules.molt_smoothness_of_males_table and 0 in sexes:
+            # GMACS measures the males' table once for each sex that molts by class.
+            tables = [tables[0] if len(table) == len(tables[0]) else table for table in tables]
+        females = self._rules.molt_smoothness_counts_females
+        return sum(roughness(tables[sex]) for sex in sexes if females or not sex)

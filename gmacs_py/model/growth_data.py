@@ -41,7 +41,8 @@ def increments_are_fitted(assessment: Assessment) -> bool:
     """GMACS fits increments only for some forms of growth, and goes by the males' form."""
     data = assessment.data.growth
     form = assessment.controls.growth.transitions[0].increment
-    return isinstance(data, IncrementData) and form in FITTED_INCREMENTS[data.kind]
+    fitted = assessment.rules.increments_are_fitted
+    return fitted and isinstance(data, IncrementData) and form in FITTED_INCREMENTS[data.kind]
 
 
 class Increments:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import autograd.numpy as anp
 import numpy as np
 
-from gmacs_py.arrays import Integers, Traced
+from gmacs_py.arrays import Booleans, Integers, Traced
 from gmacs_py.assessment.assessment import Assessment
 from gmacs_py.assessment.codes import CatchKind, IndexKind, Maturity, Sex, Units
 from gmacs_py.assessment.series import Mirror, Series
@@ -46,6 +46,34 @@ def schedule_by_index(
     )
 
 
+class _Variance:
+    """Of the log of an index, in some rows of the data."""
+
+    def __init__(self, assessment: Assessment, rows: Integers) -> None:
+        dimensions, data, rules = assessment.dimensions, assessment.data.indices, assessment.rules
+        controls, self._adds = assessment.controls.indices, rules.index_variances_add
+        owners = data.variance_series[rows]
+        years = data.year[rows].clip(dimensions.first_year, dimensions.last_year + 1)
+        added = [control.log_added_cv for control in controls]
+        self._log_added_cv = schedule_by_index(assessment, added, owners, years)
+        self._applies = np.array(
+            [rules.added_cv_always_applies or controls[owner].has_added_cv for owner in owners]
+        )
+        self._precision = np.array([control.precision for control in controls])[data.series[rows]]
+        self._squared_cv = data.cv[rows] ** 2
+
+    def __call__(self, values: Values, active: Booleans) -> tuple[Traced, Traced]:
+        """The additional CV, and the variance."""
+        added_cv = anp.exp(self._log_added_cv(values))
+        own = np.log1p(self._squared_cv) / self._precision
+        if self._adds:
+            added_cv = added_cv if self._applies.all() else added_cv * self._applies
+            return added_cv, own + anp.log(1 + anp.square(added_cv))
+        estimated = active[self._log_added_cv.first.positions]
+        joint = anp.log(1 + self._squared_cv + anp.square(added_cv))
+        return added_cv * estimated, joint * estimated + own / self._precision * ~estimated
+
+
 class Indices:
     """index = q * sum over groups and sizes of N * weight * share caught * exp(-timing * Z)"""
 
@@ -58,7 +86,9 @@ class Indices:
         terms = Terms.of(dimensions, year, data.season[rows], data.sex[rows], maturity)
         source = rows[terms.row]
         # With the sexes combined, GMACS gives both the females' selectivity and mortality.
-        seen_as = np.where(data.sex[source] == Sex.BOTH, dimensions.sexes - 1, terms.sex)
+        combined = data.sex[source] == Sex.BOTH
+        as_females = combined & assessment.rules.combined_index_is_seen_as_females
+        seen_as = np.where(as_females, dimensions.sexes - 1, terms.sex)
         retained = np.array(data.kinds)[data.series[source]] == IndexKind.RETAINED
         kind = np.where(retained, CatchKind.RETAINED, CatchKind.TOTAL)
         self._numbers = Numbers(dimensions, terms)
@@ -78,10 +108,13 @@ class Indices:
 
         catchabilities = [control.catchability for control in controls]
         self._catchability = schedule_by_index(assessment, catchabilities, series, year)
-        added = [control.log_added_cv for control in controls]
-        self._log_added_cv = schedule_by_index(assessment, added, data.variance_series[rows], year)
-        precision = np.array([control.precision for control in controls])[series]
-        self._variance = np.log1p(data.cv[rows] ** 2) / precision
+        self._variance = _Variance(assessment, rows)
+        self._last_phase_active = assessment.parameters.active()
+        # Under the older variance, rows outside the model's years keep the density's constant.
+        outside = np.flatnonzero(~data.modelled(dimensions))
+        counted = outside.size and not assessment.rules.index_variances_add
+        self._outside = _Variance(assessment, outside) if counted else None
+        self._outside_series = Index(data.series[outside], len(controls))
         self._log_observed = np.log(data.observed[rows])
         # Indices that share a catchability by mirroring share its analytic value too.
         owners = list(range(len(controls)))
@@ -90,13 +123,13 @@ class Indices:
         self._owners = Index(np.array(owners)[series], len(controls))
         self._analytic = np.array([controls[owner].analytic for owner in owners], float)[series]
 
-    def __call__(self, values: Values, stock: Stock) -> IndexFit:
+    def __call__(self, values: Values, stock: Stock, active: Booleans | None = None) -> IndexFit:
+        active = self._last_phase_active if active is None else active
         at_size = self._numbers(stock) * self._share(stock.curves)
         if self._hazards:
             at_size = at_size * anp.exp(-self._timing * self._hazards(stock))
         vulnerable = accumulate(anp.sum(at_size * self._weights, axis=1), self._term_rows)
-        added_cv = anp.exp(self._log_added_cv(values))
-        variance = self._variance + anp.log(1 + anp.square(added_cv))
+        added_cv, variance = self._variance(values, active)
         catchability = self._catchability(values)
         if self._analytic.any():
             best = self._best_catchability(vulnerable, variance)
@@ -105,6 +138,9 @@ class Indices:
         residuals = self._log_observed - anp.log(predicted)
         terms = 0.5 * (anp.log(variance) + anp.square(residuals) / variance)
         likelihood = accumulate(terms, self._series)
+        if self._outside:
+            constants = 0.5 * anp.log(self._outside(values, active)[1])
+            likelihood = likelihood + accumulate(constants, self._outside_series)
         return IndexFit(
             catchability, added_cv, predicted, residuals, anp.sqrt(variance), likelihood
         )

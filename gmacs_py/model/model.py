@@ -95,13 +95,16 @@ class Model:
         phase = phase or table.last_phase
         active = table.active(phase)
         stock = self.dynamics(values)
-        catch, indices = self.catch(stock), self.indices(values, stock)
+        catch, indices = self.catch(stock), self.indices(values, stock, active)
         compositions = self.compositions(values, stock)
         increments = self._increments(stock) if self._increments else None
         tagging = self._tags(stock) if self._tags else np.zeros(self.assessment.dimensions.sexes)
         residuals = self._recruitment_residuals(values, stock)
         sigma = anp.exp(values[self.dynamics.recruitment.log_sigma])
         recruitment, male_shares = anp.sum(normal(residuals, sigma)), 0.0
+        if active[self._penalties.initial_deviations.positions].any():
+            initial = values[self._penalties.initial_deviations]
+            recruitment = recruitment + anp.sum(normal(initial, sigma))
         if active[self._male_shares.positions].any():
             male_shares = anp.sum(normal(values[self._male_shares], MALE_SHARE_SD))
         penalties = self._penalties(values, stock, active, phase >= table.last_phase)
@@ -110,6 +113,9 @@ class Model:
         prior_total, priors = self._priors[phase](values)
 
         emphasis = controls.emphasis
+        own_weight = self.assessment.rules.increments_have_own_weight
+        increment_fit = anp.sum(increments.likelihood) if increments else 0.0
+        shortfall = increments.positive_growth_penalty if increments and own_weight else 0.0
         components = Components(
             catch=anp.dot(np.array(emphasis.catch), catch.likelihood),
             indices=anp.dot(
@@ -118,14 +124,14 @@ class Model:
             compositions=anp.dot(self.composition_emphasis, compositions.likelihood),
             recruitment=recruitment + male_shares,
             tagging=emphasis.tagging * anp.sum(tagging) if emphasis.tagging else 0.0,
-            increments=anp.sum(increments.likelihood) if increments else 0.0,
+            increments=increment_fit if own_weight else emphasis.tagging * increment_fit,
             penalties=sum(
                 weight * penalties[name] for name, weight in emphasis.penalties.items() if weight
             ),
             priors=prior_total,
             initial_sizes=self._initial_sizes(values, active),
             # GMACS never resets this, so it grows with every call; an evaluation makes one a phase.
-            positive_growth=phase * increments.positive_growth_penalty if increments else 0.0,
+            positive_growth=phase * shortfall,
         )
         return Evaluation(
             stock,

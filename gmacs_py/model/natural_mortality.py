@@ -12,7 +12,7 @@ from gmacs_py.assessment.codes import Link
 from gmacs_py.assessment.series import Mirror
 from gmacs_py.autodiff.indexing import Index, take
 from gmacs_py.model.series import Schedule, Step, recipes
-from gmacs_py.model.values import Values
+from gmacs_py.model.values import Values, index_of
 
 
 class NaturalMortality:
@@ -64,6 +64,12 @@ class NaturalMortality:
             )
             else None
         )
+        factors = assessment.controls.mortality_size_factors
+        factors = factors if assessment.rules.mortality_has_size_factors else ()
+        self._size_factors = index_of(assessment.parameters, (name for _, name in factors))
+        self._factor_classes = np.zeros((len(factors), len(classes)))  # (factor, size)
+        for at, (first, _) in enumerate(factors):
+            self._factor_classes[:, first:] = np.eye(len(factors))[:, at : at + 1]
 
     def __call__(self, values: Values) -> Traced:
         """(year, sex, maturity, size)"""
@@ -71,6 +77,8 @@ class NaturalMortality:
         rates = self._years(values, base)
         if self._followed:
             rates = base * take(rates / base, self._followed)
+        if len(self._factor_classes):
+            rates = rates * (1 + anp.dot(values[self._size_factors] - 1, self._factor_classes))
         return anp.reshape(rates, self._shape)
 
 

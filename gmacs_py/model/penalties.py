@@ -9,7 +9,7 @@ import numpy as np
 
 from gmacs_py.arrays import Booleans, Traced
 from gmacs_py.assessment.assessment import Assessment
-from gmacs_py.assessment.codes import Penalty
+from gmacs_py.assessment.codes import Penalty, StockRecruit
 from gmacs_py.autodiff.indexing import Index, accumulate, take
 from gmacs_py.model.densities import normal, roughness
 from gmacs_py.model.stock import Dynamics, Stock
@@ -28,7 +28,7 @@ class _FishingDeviations:
             assessment.parameters, (name for each in names for name in each)
         )
         self._fleets = Index(np.repeat(np.arange(len(names)), counts), len(names))
-        self._sum_weights = weights[:, sex] / counts**2
+        self._sum_weights = weights[:, sex] / np.maximum(counts, 1) ** 2
         self._square_weights = np.repeat(weights[:, 2 + sex], counts)
 
     def of_means(self, values: Values) -> Traced:
@@ -56,7 +56,10 @@ class _MeanFishing:
         rates = np.array(
             [[each.expected_rate, each.expected_female_rate + RATE_FLOOR] for each in controls]
         )
-        self._expected = rates[fleets, : dimensions.sexes].ravel()
+        expected = rates[fleets, : dimensions.sexes]
+        if not assessment.rules.mean_fishing_in_every_season:
+            expected[:, 1:] = expected[pairs % dimensions.seasons != 1] = 0
+        self._expected = expected.ravel()
         self._sd = np.repeat(
             np.array([each.penalty_sd for each in controls])[fleets], dimensions.sexes, axis=0
         )
@@ -72,15 +75,24 @@ class _MeanFishing:
 class Penalties:
     def __init__(self, assessment: Assessment, dynamics: Dynamics) -> None:
         controls, parameters = assessment.controls, assessment.parameters
-        self._dynamics = dynamics
+        self._dynamics, self._rules = dynamics, assessment.rules
+        self._sexes = assessment.dimensions.sexes
         by_sex = [
             [each.deviations for each in controls.fishing],
             [each.female_deviations for each in controls.fishing],
         ]
         self._fishing = [
             _FishingDeviations(assessment, by_sex[sex], sex)
-            for sex in range(assessment.dimensions.sexes)
+            for sex in range(self._sexes if self._rules.female_deviations_need_females else 2)
+            if any(by_sex[sex])
         ]
+        changes = controls.mortality_changes if self._rules.mortality_changes_are_penalised else ()
+        self._mortality_changes = index_of(parameters, changes)
+        self._mortality_change_sigma = controls.mortality_change_sigma
+        fitted = self._rules.initial_deviations_are_fitted
+        initial = controls.recruitment.initial_deviations if fitted else ()
+        self.initial_deviations = index_of(parameters, initial)
+        self._has_curve = controls.recruitment.curve is not StockRecruit.NONE
         self._mean_fishing = _MeanFishing(assessment, dynamics)
         self._first_recruitment = parameters.positions(controls.recruitment.deviations[:1])[0]
         deviations = [
@@ -101,12 +113,20 @@ class Penalties:
         found[Penalty.FISHING_DEVIATION_MEAN] = sum(each.of_means(values) for each in self._fishing)
         found[Penalty.MEAN_FISHING] = self._mean_fishing(stock, last_phase)
         found[Penalty.FISHING_DEVIATIONS] = self._fishing[0].of_squares(values)
-        if active[self._first_recruitment]:
-            found[Penalty.RECRUITMENT_SMOOTHNESS] = roughness(stock.recruits.deviations)
-        if len(self._fishing) == 2:
+        if not last_phase or self._rules.recruitment_smoothed_in_last_phase:
+            if active[self._first_recruitment]:
+                found[Penalty.RECRUITMENT_SMOOTHNESS] = roughness(stock.recruits.deviations)
+            if self._has_curve and active[self.initial_deviations.positions].any():
+                initial = values[self.initial_deviations]
+                found[Penalty.INITIAL_DEVIATIONS] = anp.sum(normal(initial, 1.0))
+        if self._mortality_changes.positions.size and self._mortality_change_sigma > 0:
+            changes = normal(values[self._mortality_changes], self._mortality_change_sigma)
+            found[Penalty.MORTALITY_CHANGES] = anp.sum(changes)
+        if self._sexes == 2:
             log_totals = anp.log(anp.sum(stock.recruits.by_sex, axis=0))
             found[Penalty.SEX_RATIO] = anp.square(anp.dot(log_totals, np.array([1.0, -1.0])))
-            found[Penalty.FEMALE_FISHING_DEVIATIONS] = self._fishing[1].of_squares(values)
+            for females in self._fishing[1:]:
+                found[Penalty.FEMALE_FISHING_DEVIATIONS] = females.of_squares(values)
         found[Penalty.MOLT_SMOOTHNESS] = stock.growth.molt_roughness
         found[Penalty.SELECTIVITY_SMOOTHNESS] = stock.curves.roughness
         found[Penalty.INITIAL_SMOOTHNESS] = roughness(self._dynamics.initial.logs(values))

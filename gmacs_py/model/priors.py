@@ -11,7 +11,7 @@ from gmacs_py.arrays import Floats, Traced
 from gmacs_py.assessment.codes import PriorKind
 from gmacs_py.assessment.parameters import Parameter, ParameterTable, Prior, PriorScale
 from gmacs_py.autodiff.indexing import Index, accumulate
-from gmacs_py.autodiff.special import log_gamma
+from gmacs_py.autodiff.special import log_gamma, logistic
 from gmacs_py.model.densities import gamma, normal
 from gmacs_py.model.values import Values
 
@@ -53,15 +53,16 @@ class _Group:
             with np.errstate(all="ignore"):
                 self._limits = np.log(self._limits)
         self._weights = np.array([1.0 if last else prior.early_weight for _, prior in members])
-        self._lower, self._upper = (
-            table.lower[self.index.positions],
-            table.upper[self.index.positions],
+        self._lower, self._upper = np.transpose(
+            [(each.lower, each.upper) if prior.over_bounds else (0, 1) for each, prior in members]
         )
 
     def __call__(self, values: Values) -> Traced:
         x = values[self.index]
         if self._scale is PriorScale.NATURAL:
             x = anp.exp(x)
+        if self._scale is PriorScale.LOGISTIC:
+            x = logistic(x)
         if self._kind is PriorKind.BETA:
             # By the bounds of the estimate, even where x is exp() of that.
             x = (x - self._lower) / (self._upper - self._lower)

@@ -16,6 +16,9 @@ from gmacs_py.autodiff.special import bounded_exp, gamma_cdf, logistic
 from gmacs_py.model.series import Schedule, recipes
 from gmacs_py.model.values import Values, index_of
 
+# The status quo snow crab model's recruits fill six classes, each 5 mm wide.
+STATUS_QUO_CLASSES, STATUS_QUO_OFFSET = 6, 2.5
+
 
 @dataclass(frozen=True, eq=False)
 class Recruits:
@@ -53,6 +56,7 @@ class Recruitment:
     def __init__(self, assessment: Assessment) -> None:
         self._control = control = assessment.controls.recruitment
         self._dimensions = dimensions = assessment.dimensions
+        self._rules = assessment.rules
         parameters, years = assessment.parameters, dimensions.years
 
         def bases(*series: Series) -> Index:
@@ -61,6 +65,7 @@ class Recruitment:
         unfished = assessment.controls.initial.state is InitialState.UNFISHED
         mean = Series(control.log_unfished.base) if unfished else control.log_mean
         self._log_mean = Schedule(assessment, recipes(assessment, mean, years.tolist()))
+        self._log_unfished = bases(control.log_unfished)
         self._deviations = index_of(parameters, control.deviations)
         self._logits = index_of(parameters, control.male_share_logits)
         first = control.first_deviation_year - dimensions.first_year
@@ -82,6 +87,8 @@ class Recruitment:
         if sexes == 2:
             shares = logistic(logits.reshape(-1, 1) * np.array([1.0, -1.0]))
         by_sex = anp.exp(log_mean + deviations).reshape(-1, 1) * (sexes * shares)
+        if sexes == 1 and not self._rules.single_sex_gets_all_recruits:
+            by_sex = by_sex * logistic(logits).reshape(-1, 1)
         return Recruits(log_mean, deviations, logits, shares, by_sex, self._sizes(values))
 
     def _sizes(self, values: Values) -> Traced:
@@ -103,8 +110,18 @@ class Recruitment:
             density = anp.exp((mean / anp.square(scale) - 1) * np.log(offsets)) * bounded_exp(
                 -offsets / scale
             )
-            tail = anp.sum(density * (classes >= last), axis=1, keepdims=True)
+            joined = (
+                classes >= last if self._rules.recruit_tail_joins_last_class else classes == last
+            )
+            tail = anp.sum(density * joined, axis=1, keepdims=True)
             shares = density * (classes < last) + tail * (classes == last)
+        shares = shares / anp.sum(shares, axis=1, keepdims=True)
+        if self._rules.recruit_sizes_as_chosen:
+            return shares
+        offsets = dimensions.size_breaks[:-1] - dimensions.size_breaks[0] + STATUS_QUO_OFFSET
+        density = anp.exp((mean / scale - 1) * np.log(offsets)) * bounded_exp(-offsets / scale)
+        replaced = classes < STATUS_QUO_CLASSES
+        shares = density * replaced + shares * ~replaced
         return shares / anp.sum(shares, axis=1, keepdims=True)
 
     def residuals(self, values: Values, recruits: Recruits, log_curve: Traced | None) -> Traced:
@@ -112,11 +129,19 @@ class Recruitment:
 
         `log_curve` is what a stock-recruit curve expects from the second year on.
         """
+        if not self._rules.recruitment_has_residuals:
+            return np.zeros(len(self._bias))
         rho, total = values[self._autocorrelation], recruits.log_total
+        first = recruits.deviations[:1]
+        if not self._rules.residuals_are_per_sex:
+            total, first = (each + np.log(self._dimensions.sexes) for each in (total, first))
+        if not self._rules.residuals_of_both_sexes:
+            total = anp.log(recruits.by_sex[:, 0])
+            first = total[:1] - values[self._log_unfished]
         correction = 0.5 * anp.exp(2 * values[self.log_sigma]) * self._bias
         expected = recruits.log_mean[1:] if log_curve is None else log_curve
         later = total[1:] - (1 - rho) * expected - rho * total[:-1] + correction[1:]
-        first = recruits.deviations[:1] + correction[:1] if log_curve is None else np.zeros(1)
+        first = first + correction[:1] if log_curve is None else np.zeros(1)
         return anp.concatenate((first, later))
 
 

@@ -10,7 +10,7 @@ import autograd.numpy as anp
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmacs_py.arrays import Floats, Integers, Traced
+from gmacs_py.arrays import Booleans, Floats, Integers, Traced
 from gmacs_py.assessment.assessment import Assessment
 from gmacs_py.assessment.codes import Shape
 from gmacs_py.assessment.fleets import AsMales, Curve, CurveChoice
@@ -20,12 +20,13 @@ from gmacs_py.autodiff.special import bounded_exp
 from gmacs_py.model import curves
 from gmacs_py.model.densities import roughness
 from gmacs_py.model.series import Columns, Matrix, Recipe, patterns
-from gmacs_py.model.values import Values
+from gmacs_py.model.values import Values, index_of
 
 TINY = 1e-8
 LOG_OF_ZERO = -100.0
 BY_CLASS = (Shape.BY_CLASS, Shape.BY_CLASS_THEN_FLAT)
 SPLINES = (Shape.SPLINE, Shape.SPLINE_FLAT_ENDS)
+LOGISTICS = (Shape.LOGISTIC, Shape.LOGISTIC_95)
 # Rows that every table begins with.
 UNSET, ONE, ZERO = range(3)
 
@@ -48,7 +49,7 @@ class _Form:
 
 class _Batch:
     def __init__(self, assessment: Assessment, form: _Form, rows: list[tuple[Recipe, ...]]) -> None:
-        self.form = form
+        self.form, self._rules = form, assessment.rules
         self._sizes = assessment.dimensions.midpoints
         self._maximum = (
             Columns(assessment, [row[2:3] for row in rows]) if form.has_maximum else None
@@ -65,8 +66,11 @@ class _Batch:
         if shape in SPLINES:
             return curves.log_spline(self._sizes, logs, self.form.flat_ends_in)
         if shape is Shape.DECLINING_LOGISTIC:
-            return curves.log_declining_logistic(self._sizes, logs)
-        if shape is Shape.FLAT_TOPPED_DOUBLE_NORMAL:
+            return curves.log_declining_logistic(
+                self._sizes, logs, self._rules.declining_logistic_takes_slope
+            )
+        flat_topped = shape is Shape.FLAT_TOPPED_DOUBLE_NORMAL
+        if flat_topped and self._rules.flat_top_repeats_second_parameter:
             # GMACS stores the second parameter over the first.
             logs = [logs[1], logs[1], *logs[2:]]
         return curves.FORMULAS[shape](self._sizes, *(anp.exp(column) for column in logs))
@@ -80,7 +84,7 @@ class Selectivity:
 
     def __init__(self, assessment: Assessment) -> None:
         dimensions, gears = assessment.dimensions, assessment.controls.gears
-        self._classes = dimensions.classes
+        self._classes, self._rules = dimensions.classes, assessment.rules
         self._years = range(dimensions.first_year, dimensions.last_year + 2)
         own = [
             (curve, sex)
@@ -93,12 +97,25 @@ class Selectivity:
         self._constants = self._constant_rows(own)
         self._unit_classes: list[int | None] = [None] * len(self._constants)
         self._batches = self._estimated_rows(assessment, own)
-        self.capture = self._assign([gear.capture for gear in gears])
-        self.retention = self._assign([gear.retention for gear in gears])
+        capture_gaps = self._gaps([gear.capture_gaps for gear in gears], dimensions.sexes)
+        retention_gaps = self._gaps([gear.retention_gaps for gear in gears], dimensions.sexes)
+        self.capture = self._assign([gear.capture for gear in gears], capture_gaps)
+        self.retention = self._assign([gear.retention for gear in gears], retention_gaps)
+        graded = [
+            (fleet, year - dimensions.first_year, sex, name)
+            for fleet, gear in enumerate(gears)
+            for sex, year, name in gear.high_grading
+            if self._rules.retention_is_high_graded and year in self._years
+        ]
+        self._high_grading = index_of(assessment.parameters, (name for *_, name in graded))
+        self._unit_classes += [None] * len(graded)
 
-        # A curve within another gear's is a further row, the sum of their logs.
+        # A curve that is high-graded, or within another gear's, is a further row: a sum of logs.
         count = len(self._unit_classes)
         sums = list(np.eye(count))
+        for row, (fleet, year, sex, _) in enumerate(graded, count - len(graded)):
+            sums.append(sums[self.retention[fleet, year, sex]] + sums[row])
+            self.retention[fleet, year, sex] = len(sums) - 1
         for fleet, gear in enumerate(gears):
             if gear.within is not None:
                 pairs = np.stack((self.capture[fleet], self.capture[gear.within]), -1).reshape(
@@ -107,7 +124,10 @@ class Selectivity:
                 unique, inverse = np.unique(pairs, axis=0, return_inverse=True)
                 self.capture[fleet] = len(sums) + inverse.reshape(self.capture[fleet].shape)
                 sums += [sums[inner] + sums[outer] for inner, outer in unique]
+                self.capture[fleet][capture_gaps[fleet]] = UNSET
         self.count = len(sums)
+        first_years = np.repeat(self.capture[:, 0], [gear.blocks_by_class for gear in gears], 0)
+        self._smoothed = Index(first_years.ravel(), self.count)
         self._sums = np.array(sums) if self.count > count else None
         # An unscaled row is divided by the first cell of the table, which is 1.
         cells = [
@@ -117,6 +137,14 @@ class Selectivity:
         self._unit_cells = (
             Index(np.array(cells)[:, None], count * self._classes) if any(cells) else None
         )
+
+    def _gaps(self, by_fleet: list[tuple[tuple[int, int], ...]], sexes: int) -> Booleans:
+        """(fleet, year + 1, sex)"""
+        found = np.zeros((len(by_fleet), len(self._years), sexes), bool)
+        for fleet, gaps in enumerate(by_fleet if self._rules.curves_have_gaps else ()):
+            for sex, year in gaps:
+                found[fleet, year - self._years.start, sex] = True
+        return found
 
     def _constant_rows(self, own: list[tuple[Curve, int]]) -> Floats:
         rows = [np.full(self._classes, value) for value in (0.0, math.log(1 - TINY), LOG_OF_ZERO)]
@@ -128,7 +156,8 @@ class Selectivity:
                 self._rows_of[curve, sex] = len(rows) + inverse.ravel()
                 rows += list(np.log(unique))
             elif curve.shape in (Shape.ONE, Shape.ZERO):
-                row = ONE if curve.shape is Shape.ONE else ZERO
+                one = ONE if self._rules.flat_one_has_margin else UNSET
+                row = one if curve.shape is Shape.ONE else ZERO
                 self._rows_of[curve, sex] = np.full(len(self._years), row)
         return np.array(rows)
 
@@ -142,24 +171,36 @@ class Selectivity:
                     0 if curve.shape in curves.FORMULAS or curve.shape in BY_CLASS else curve.extra
                 )
                 by_form[_Form(curve.shape, curve.has_maximum, extra, classes)].append((curve, sex))
+        scaled_retention = {
+            curve
+            for gear in assessment.controls.gears
+            for curve in gear.retention
+            if isinstance(curve, Curve) and curve.shape in LOGISTICS
+            if self._rules.logistic_retention_is_scaled
+        }
         batches = []
         for form, members in by_form.items():
             rows = []
             for curve, sex in members:
                 found, by_year = patterns(assessment, curve.parameters, self._years)
                 self._rows_of[curve, sex] = len(self._unit_classes) + by_year
-                self._unit_classes += [curve.unit_class] * len(found)
+                unit = self._classes - 1 if curve in scaled_retention else curve.unit_class
+                self._unit_classes += [unit] * len(found)
                 rows += found
             batches.append(_Batch(assessment, form, rows))
         return batches
 
-    def _assign(self, choices: list[tuple[CurveChoice, ...]]) -> Integers:
+    def _assign(self, choices: list[tuple[CurveChoice, ...]], gaps: Booleans) -> Integers:
         """In GMACS's order: a mirror of a later fleet finds only each pattern's first year."""
         rows = np.full((len(choices), len(self._years), len(choices[0])), UNSET)
         for sex in range(rows.shape[2]):
             column = [by_sex[sex] for by_sex in choices]
             for fleet, choice in enumerate(column):
-                if isinstance(choice, Curve) and choice.parameters:
+                if self._rules.mirrors_see_later_fleets and not isinstance(choice, Mirror):
+                    own = self._rows_of[choice, sex] if isinstance(choice, Curve) else None
+                    whole = rows[fleet, :, 0] if own is None else own
+                    rows[fleet, :, sex] = np.where(gaps[fleet, :, sex], UNSET, whole)
+                elif isinstance(choice, Curve) and choice.parameters:
                     found, firsts = np.unique(self._rows_of[choice, sex], return_index=True)
                     rows[fleet, firsts, sex] = found
             for fleet, choice in enumerate(column):
@@ -169,20 +210,27 @@ class Selectivity:
                     rows[fleet, :, sex] = rows[fleet, :, 0]
                 else:
                     rows[fleet, :, sex] = self._rows_of[choice, sex]
+                rows[fleet, gaps[fleet, :, sex], sex] = UNSET
         return rows
 
     def __call__(self, values: Values) -> Curves:
         parts, rough = [self._constants], 0.0
+        by_curve = self._rules.selectivity_smoothed_by_curve
         for batch in self._batches:
             log_curves = batch(values)
-            if batch.form.shape in BY_CLASS + SPLINES:
+            if by_curve and batch.form.shape in BY_CLASS + SPLINES:
                 rough = rough + roughness(log_curves)
             parts.append(batch.capped(values, log_curves))
+        if self._high_grading.positions.size:
+            kept = anp.log(1 - values[self._high_grading])
+            parts.append(kept.reshape(-1, 1) * np.ones(self._classes))
         logs = anp.concatenate(parts)
         if self._unit_cells:
             logs = logs - take(logs.reshape(-1), self._unit_cells)
         if self._sums is not None:
             logs = anp.dot(self._sums, logs)
+        if not by_curve and self._smoothed.positions.size:
+            rough = roughness(take(logs, self._smoothed))
         return Curves(bounded_exp(logs), rough)
 
     def capture_at_size(self, found: Curves) -> Traced:

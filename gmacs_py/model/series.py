@@ -11,6 +11,7 @@ import numpy as np
 
 from gmacs_py.arrays import Floats, Integers, Traced
 from gmacs_py.assessment.assessment import Assessment
+from gmacs_py.assessment.biology import NaturalMortality
 from gmacs_py.assessment.codes import Link
 from gmacs_py.assessment.series import (
     Blocks,
@@ -82,16 +83,23 @@ def _steps(assessment: Assessment, effect: Effect) -> list[tuple[int, Step]]:
 
 def _standardised(assessment: Assessment, covariate: Covariate, years: Sequence[int]) -> Floats:
     values = assessment.data.environment[covariate.series].values
+    raw = np.array([values.get(year, 0.0) for year in years])
+    if not covariate.standardised:
+        return raw
     scaling = np.array(
         [values.get(year, 0.0) for year in range(covariate.first, covariate.last + 1)]
     )
-    return (np.array([values.get(year, 0.0) for year in years]) - scaling.mean()) / scaling.std()
+    return (raw - scaling.mean()) / scaling.std()
 
 
 def _deviation_steps(
     assessment: Assessment, effect: Deviations, periods: Sequence[range]
 ) -> list[tuple[int, Step]]:
     misplaced = assessment.controls.misplaced_deviations
+    miscounted = not assessment.rules.mortality_deviations_count_once and any(
+        isinstance(group, NaturalMortality) and effect in group.rate.effects
+        for group in assessment.controls.natural_mortality
+    )
     steps = []
     for years, names in zip(periods, effect.parameters, strict=True):
         used = [
@@ -100,9 +108,10 @@ def _deviation_steps(
         ]
         terms = [(name, 1.0) for name in used]
         for at, year in enumerate(years):
-            steps.append(
-                (year, Step(effect.link, tuple(terms[0 if effect.walk else at : at + 1]), year))
-            )
+            summed = terms[0 if effect.walk else at : at + 1]
+            if miscounted and at:
+                summed = summed[:1] if effect.walk else summed * 2
+            steps.append((year, Step(effect.link, tuple(summed), year)))
     return steps
 
 
@@ -150,6 +159,8 @@ class _Stage:
         untouched = self._untouched.reshape(shape)
         if self._link is Link.REPLACE:
             return current * untouched + effect
+        if self._link is Link.EXPONENTIATED:
+            return current * untouched + anp.exp(effect) * (1 - untouched)
         if self._link is Link.ADD:
             return current + effect
         return current * (effect + untouched if self._link is Link.MULTIPLY else anp.exp(effect))
@@ -159,7 +170,7 @@ class Schedule:
     """Follows many recipes at once."""
 
     def __init__(self, assessment: Assessment, entries: Sequence[Recipe]) -> None:
-        self._first = index_of(assessment.parameters, (entry[0].terms[0][0] for entry in entries))
+        self.first = index_of(assessment.parameters, (entry[0].terms[0][0] for entry in entries))
         grouped: dict[tuple[int, Link], dict[int, Step]] = defaultdict(dict)
         for number, entry in enumerate(entries):
             for order, step in enumerate(entry[1:]):
@@ -171,7 +182,7 @@ class Schedule:
 
     def __call__(self, values: Values, start: Traced | None = None) -> Traced:
         """(entry, ...). `start` takes the place of the first steps, and may have further axes."""
-        current = values[self._first] if start is None else start
+        current = values[self.first] if start is None else start
         for stage in self._stages:
             current = stage(values, current)
         return current

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gmacs_py.arrays import Floats, Integers
+from gmacs_py.arrays import Booleans, Floats, Integers
 from gmacs_py.assessment.assessment import Assessment
 from gmacs_py.assessment.fleets import CompositionControl
+from gmacs_py.assessment.rules import SpliceWeights
+
+WHOLE_TAIL_SHARE = 0.001
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +30,7 @@ class Splice:
     parts: tuple[Part, ...]
     observed: Floats  # (row, column), each row summing to one
     sample_size: Floats  # (row,), summed over the parts and before lambda
+    kept: Booleans | None = None  # (row, column), where compressed tails leave the likelihood
 
 
 def splices(assessment: Assessment) -> list[Splice]:
@@ -42,25 +46,51 @@ def splices(assessment: Assessment) -> list[Splice]:
 
 def _splice(assessment: Assessment, number: int, tables: list[int]) -> Splice:
     dimensions, controls = assessment.dimensions, assessment.controls.compositions
+    rules = assessment.rules
     parts, blocks, sizes, offset = [], [], [], 0
     for at in tables:
         table = assessment.data.compositions[at]
         rows = np.flatnonzero(table.modelled(dimensions))
         observed, width = table.observed[rows], table.observed.shape[1]
         low, high = np.zeros((len(rows), 1), np.int64), np.full((len(rows), 1), width - 1)
-        if controls[at].compress_tails:
+        if controls[at].compress_tails and rules.tails_compressed_by_table:
             low, high = tail_limits(observed, controls[at].tail_share)
         columns = np.clip(np.arange(dimensions.classes), low, high)
-        block = np.zeros(observed.shape)
-        np.add.at(block, (np.arange(len(rows))[:, None], columns[:, :width]), observed)
+        block = _merged(observed, columns[:, :width])
         sizes.append(table.sample_size[rows])
         # The sample sizes set the parts' shares of a row, so a table on its own needs none.
-        blocks.append(block * sizes[-1][:, None] if len(tables) > 1 else block)
+        if rules.splice_weights is SpliceWeights.SAMPLE_SIZE:
+            block = block / block.sum(axis=1, keepdims=True)
+        if len(tables) > 1 and rules.splice_weights is not SpliceWeights.TOTAL:
+            block = block * sizes[-1][:, None]
+        blocks.append(block)
         parts.append(Part(at, rows, offset + columns))
         offset += width
     joined = np.hstack(blocks)
     proportions = joined / joined.sum(axis=1, keepdims=True)
-    return Splice(number, controls[tables[-1]], tuple(parts), proportions, np.sum(sizes, axis=0))
+    splice = Splice(number, controls[tables[-1]], tuple(parts), proportions, np.sum(sizes, axis=0))
+    whole = splice.control.compress_tails and not rules.tails_compressed_by_table
+    return _compressed_whole(splice) if whole else splice
+
+
+def _merged(observed: Floats, columns: Integers) -> Floats:
+    merged = np.zeros(observed.shape)
+    np.add.at(merged, (np.arange(len(observed))[:, None], columns), observed)
+    return merged
+
+
+def _compressed_whole(splice: Splice) -> Splice:
+    """The first column always joins the second."""
+    columns = np.arange(splice.observed.shape[1])
+    below = np.cumsum(splice.observed, axis=1)[:, 1:]
+    low = 1 + (below <= WHOLE_TAIL_SHARE).sum(axis=1, keepdims=True)
+    high = columns[-1] - (1 - below[:, :-1] < WHOLE_TAIL_SHARE).sum(axis=1, keepdims=True)
+    return replace(
+        splice,
+        parts=tuple(replace(part, columns=part.columns.clip(low, high)) for part in splice.parts),
+        observed=_merged(splice.observed, np.clip(columns, low, high)),
+        kept=(columns >= low) & (columns <= high),
+    )
 
 
 def tail_limits(observed: Floats, share: float) -> tuple[Integers, Integers]:

@@ -46,9 +46,11 @@ def spawning_shares(assessment: Assessment) -> Floats:
     dimensions, spawning = assessment.dimensions, assessment.controls.spawning
     sexes = np.array([spawning.male_weight, 1 - spawning.male_weight])[: dimensions.sexes]
     shares = np.ones((dimensions.sexes, dimensions.maturities, 1, dimensions.classes))
-    if dimensions.maturities == 1 or spawning.functional_maturity:
+    by_state = assessment.rules.spawners_are_mature_state
+    if dimensions.maturities == 1 or spawning.functional_maturity or not by_state:
         shares *= spawning.mature_share[:, None, None]
-    shares[:, IMMATURE:] = 0
+    if by_state:
+        shares[:, IMMATURE:] = 0
     return shares * sexes[:, None, None, None]
 
 

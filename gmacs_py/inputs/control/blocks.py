@@ -13,7 +13,7 @@ def read_block_groups(context: Context) -> tuple[BlockGroup, ...]:
     tokens = context.tokens
     tokens.block = "time blocks"
     count = tokens.integer("the number of block groups", 0, limits.BLOCKS)
-    sizes = tokens.integers(count, "the number of blocks in a group", 1, limits.BLOCKS)
+    sizes = tokens.integers(count, "the number of blocks in a group", 0, limits.BLOCKS)
     groups = []
     for number, size in enumerate(sizes, 1):
         periods = []
@@ -27,6 +27,13 @@ def read_block_groups(context: Context) -> tuple[BlockGroup, ...]:
 
 def read_treatments(context: Context) -> tuple[Treatment, ...]:
     tokens, dimensions = context.tokens, context.dimensions
+    if not context.layout.treatments:
+        # A link then names a series, and has one coefficient.
+        years = dimensions.first_year, dimensions.last_year
+        return tuple(
+            Treatment(series + 1, (Covariate(series, 1, *years, standardised=False),))
+            for series in range(len(context.data.environment))
+        )
     tokens.block = "environmental treatments"
     count = tokens.integer("the number of environmental treatments", 0, limits.SERIES)
     sizes = tokens.integers(count, "the number of series in a treatment", 1, limits.SERIES)

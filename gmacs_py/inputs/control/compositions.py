@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from itertools import pairwise
 
 import numpy as np
 
+from gmacs_py.arrays import Floats
 from gmacs_py.assessment.codes import CompositionLikelihood, CompositionTiming
 from gmacs_py.assessment.fleets import CompositionControl
 from gmacs_py.assessment.parameters import PriorScale
@@ -13,21 +15,35 @@ from gmacs_py.inputs import limits
 from gmacs_py.inputs.control.context import Context
 from gmacs_py.inputs.control.parameters import Family
 
+EARLY_TAIL_SHARE = 0.001
 NEED_EVERY_CLASS = (CompositionLikelihood.DIRICHLET, CompositionLikelihood.DIRICHLET_MULTINOMIAL)
 
 
 def read_composition_controls(context: Context) -> tuple[CompositionControl, ...]:
-    tokens = context.tokens
+    tokens, layout = context.tokens, context.layout
     tokens.block = "size composition options"
     count = len(context.data.compositions)
     likelihoods = tokens.codes(count, CompositionLikelihood, "the likelihood of a composition")
     compress = tokens.integers(count, "the switch for tail compression", 0, 1)
-    shares = tokens.numbers(count, "the least share in a tail").tolist()
+    shares, indices = [EARLY_TAIL_SHARE] * count, [0] * count
+    if layout.tail_shares:
+        shares = tokens.numbers(count, "the least share in a tail").tolist()
+    if not layout.block_groups:
+        multipliers = tokens.numbers(count, "the sample size multipliers")
+        if (multipliers <= 0).any():
+            raise tokens.error("expected sample size multipliers above zero")
+        phases = tokens.integers(count, "the phase of each multiplier")
     splices = tokens.integers(count, "the splice of each composition", 1, limits.SERIES)
-    timings = tokens.codes(count, CompositionTiming, "the type of prediction")
+    if not layout.block_groups:
+        _add_early_multipliers(context, splices, multipliers, phases)
+    timings = [CompositionTiming.SURVEY] * count
+    if layout.composition_timing:
+        timings = tokens.codes(count, CompositionTiming, "the type of prediction")
     factors = tokens.numbers(count, "lambda of each composition").tolist()
     emphases = tokens.numbers(count, "the emphasis of each composition").tolist()
-    indices = tokens.integers(count, "an index's catchability", 0, len(context.data.indices.kinds))
+    if layout.tail_shares:
+        most = len(context.data.indices.kinds)
+        indices = tokens.integers(count, "an index's catchability", 0, most)
     controls = tuple(
         CompositionControl(
             likelihood=likelihoods[at],
@@ -45,11 +61,33 @@ def read_composition_controls(context: Context) -> tuple[CompositionControl, ...
     return controls
 
 
+def _add_early_multipliers(
+    context: Context, splices: list[int], multipliers: Floats, phases: list[int]
+) -> None:
+    """Given for each table; they have no bounds and no prior."""
+    for number in range(1, max(splices) + 1):
+        given = {(multipliers[at], phases[at]) for at, each in enumerate(splices) if each == number}
+        if len(given) > 1:
+            raise context.tokens.error(f"splice {number} needs one multiplier and one phase")
+        multiplier, phase = given.pop() if given else (1.0, -1)
+        context.parameters.add(
+            Family.SAMPLE_SIZE,
+            f"Log_vn_size_comp_{number}",
+            math.log(multiplier),
+            (-math.inf, math.inf),
+            phase,
+            context.tokens.location(),
+            logged=True,
+        )
+
+
 def read_sample_size_factors(
     context: Context, controls: tuple[CompositionControl, ...]
 ) -> tuple[str, ...]:
     context.tokens.block = "sample size multipliers"
     count = max(control.splice for control in controls) + 1
+    if not context.layout.block_groups:
+        return tuple(context.parameters.name(Family.SAMPLE_SIZE, at + 1) for at in range(count))
     return tuple(
         context.parameters.add_row(
             Family.SAMPLE_SIZE,

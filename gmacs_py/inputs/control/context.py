@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from gmacs_py.assessment.data import Data
 from gmacs_py.assessment.dimensions import Dimensions
-from gmacs_py.assessment.series import BlockGroup, Treatment
+from gmacs_py.assessment.rules import Rules
+from gmacs_py.assessment.run_controls import RunControls
+from gmacs_py.assessment.series import BlockGroup, Period, Treatment
 from gmacs_py.errors import Location
 from gmacs_py.inputs.control.deviations import DeviationRegister
-from gmacs_py.inputs.control.parameters import ParameterCollector
+from gmacs_py.inputs.control.parameters import ParameterCollector, former_names
 from gmacs_py.inputs.tokens import Row, Tokens
-from gmacs_py.inputs.versions import Layout
+from gmacs_py.inputs.versions import Layout, Version
 
 SEX_NAMES = ("male", "female")
 MATURITY_NAMES = ("mature", "immature")
@@ -22,6 +25,8 @@ SHELL_NAMES = ("new", "old")
 class Context:
     tokens: Tokens
     layout: Layout
+    rules: Rules  # an early control file has switches that change these, and the run's controls
+    run: RunControls
     dimensions: Dimensions
     data: Data
     parameters: ParameterCollector
@@ -29,6 +34,15 @@ class Context:
     block_groups: tuple[BlockGroup, ...] = ()
     treatments: tuple[Treatment, ...] = ()
     warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(
+        cls, tokens: Tokens, version: Version, run: RunControls, dimensions: Dimensions, data: Data
+    ) -> Context:
+        layout = version.layout
+        parameters = ParameterCollector(run.last_phase, former_names(layout))
+        register = DeviationRegister(parameters, dimensions.last_year)
+        return cls(tokens, layout, version.rules, run, dimensions, data, parameters, register)
 
     def warn(self, location: Location, message: str) -> None:
         self.warnings.append(f"{location}: {message}")
@@ -53,6 +67,15 @@ class Context:
             message = f"{title}, past {last}; its later years have no effect."
             if years.stop - 1 > last and not any(message in each for each in self.warnings):
                 self.warn(location, message)
+        return group
+
+    def new_group(self, periods: Iterable[Period]) -> BlockGroup:
+        """For early control files, which give years where later ones name a group."""
+        group = BlockGroup(len(self.block_groups) + 1, tuple(periods))
+        for known in self.block_groups:
+            if known.periods == group.periods:
+                return known
+        self.block_groups += (group,)
         return group
 
     def treatment(self, row: Row, column: int) -> Treatment:

@@ -34,6 +34,9 @@ def read_fishing(context: Context) -> list[Fishing]:
             math.log(each[fleet] + RATE_FLOOR) for each in (rates, female_rates)
         )
         female_labels = _labels(context, f"Log_fdov_{name}", females_fished[fleet])
+        lone = len(female_labels) < 2 and context.rules.lone_female_deviation_is_fixed
+        if not context.layout.block_groups:
+            log_offset = (row[10] + row[11]) / 2  # early versions never apply the initial offset
         found.append(
             Fishing(
                 log_mean=parameters.add(
@@ -65,7 +68,7 @@ def read_fishing(context: Context) -> list[Fishing]:
                     parameters.name(Family.FEMALE_DEVIATIONS, fleet + 1),
                     female_labels,
                     FEMALE_DEVIATION_BOUNDS,
-                    female_phase if len(female_labels) > 1 else -1,
+                    -1 if lone else female_phase,
                     where,
                 ),
                 expected_rate=row[0],
@@ -80,4 +83,5 @@ def read_fishing(context: Context) -> list[Fishing]:
 def _labels(context: Context, stem: str, fished: Booleans) -> list[str]:
     first = context.dimensions.first_year
     events = np.argwhere(fished)
-    return [f"{stem}_year_{first + year}_season_{season + 1}" for year, season in events] or [stem]
+    labels = [f"{stem}_year_{first + year}_season_{season + 1}" for year, season in events]
+    return labels or [stem] * context.layout.spare_fishing_deviation

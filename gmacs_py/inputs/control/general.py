@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 
 from gmacs_py.assessment.biology import InitialNumbers, Recruitment
@@ -38,21 +39,25 @@ class General:
     females_copy_males: bool
 
 
-def read_general(context: Context) -> General:
-    tokens, dimensions = context.tokens, context.dimensions
+def read_deviation_years(context: Context) -> tuple[int, int]:
+    tokens = context.tokens
     tokens.block = "general controls"
-    earliest, latest = dimensions.first_year, dimensions.last_year
+    earliest, latest = context.dimensions.first_year, context.dimensions.last_year
     first = tokens.integer("the first year of recruitment deviations") or earliest
     if not earliest <= first <= latest:
         raise tokens.error(
             f"recruitment deviations must start in {earliest} to {latest}, not {first}"
         )
+    return first, tokens.integer("the last year of recruitment deviations", first, latest)
+
+
+def read_general(context: Context) -> General:
+    tokens, dimensions, layout = context.tokens, context.dimensions, context.layout
+    first, last = read_deviation_years(context)
     general = General(
         location=tokens.location(),
         first_deviation_year=first,
-        last_deviation_year=tokens.integer(
-            "the last year of recruitment deviations", first, latest
-        ),
+        last_deviation_year=last,
         terminal_molt=bool(tokens.integer("terminal molt", 0, dimensions.maturities - 1)),
         deviation_phase=tokens.integer("the phase of recruitment deviations"),
         male_share_phase=tokens.integer("the phase of the sex ratio"),
@@ -70,11 +75,22 @@ def read_general(context: Context) -> General:
             tokens.integer("the last year of full bias correction"),
             tokens.integer("the last year of bias correction"),
         ),
-        recruit_sizes=tokens.code(RecruitSizes, "the size distribution of recruits"),
-        females_copy_males=context.layout.female_growth_switch
+        recruit_sizes=tokens.code(RecruitSizes, "the size distribution of recruits")
+        if layout.recruit_sizes is None
+        else layout.recruit_sizes,
+        females_copy_males=layout.female_growth_switch
         and tokens.flag("the switch that gives females the males' growth"),
     )
-    if general.curve is StockRecruit.BEVERTON_HOLT and dimensions.maturities == 2:
+    check_general(context, general)
+    return general
+
+
+def check_general(context: Context, general: General) -> None:
+    tokens, dimensions = context.tokens, context.dimensions
+    if general.initial_state is InitialState.EMPTY and not context.layout.empty_start:
+        raise tokens.error("initial conditions 5 (empty) are not in this version")
+    curved = general.curve is StockRecruit.BEVERTON_HOLT and context.rules.recruitment_has_residuals
+    if curved and dimensions.maturities == 2:
         raise tokens.error(
             "a Beverton-Holt curve with two maturity states is not implemented: "
             "GMACS never sets its coefficients"
@@ -85,11 +101,9 @@ def read_general(context: Context) -> General:
         and not 0 <= general.reference_cell < cells
     ):
         raise tokens.error(f"the reference size class must be from 1 to {cells}")
-    return general
 
 
-def read_main_parameters(context: Context, general: General) -> tuple[Series, ...]:
-    context.tokens.block = "main parameters"
+def main_labels(context: Context, general: General) -> list[str]:
     labels = [
         "Log(R0)",
         "Log(Rinitial)",
@@ -99,7 +113,15 @@ def read_main_parameters(context: Context, general: General) -> tuple[Series, ..
     ]
     if context.dimensions.sexes == 2:
         labels += [f"Recruitment_r{part}-females (ln-scale offset to males!)" for part in "ab"]
-    labels += ["log(SigmaR)", "Steepness", "Rho", *_initial_labels(context, general)]
+    return [*labels, "log(SigmaR)", "Steepness", "Rho", *_initial_labels(context, general)]
+
+
+def read_main_parameters(context: Context, general: General) -> tuple[Series, ...]:
+    tokens, labels = context.tokens, main_labels(context, general)
+    tokens.block = "main parameters"
+    if not context.layout.treatments:
+        add = partial(context.parameters.add_row, Family.MAIN, phase_first=True)
+        return tuple(Series(add(label, tokens.row(7, label))) for label in labels)
     main = tabled.read_tabled(context, tabled.MAIN, [Labels(label, label) for label in labels], 0)
     for label, series in zip(labels, main, strict=True):
         if series.effects and series is not main[2]:
@@ -133,11 +155,12 @@ def recruitment_and_initial_numbers(
 ) -> tuple[Recruitment, InitialNumbers]:
     sexes = context.dimensions.sexes
     years = range(general.first_deviation_year, general.last_deviation_year + 1)
+    bound = context.layout.recruitment_deviation_bound
     deviations = context.parameters.add_vector(
         Family.RECRUITMENT_DEVIATIONS,
         Family.RECRUITMENT_DEVIATIONS.value,
         [f"Rec_dev_est_{year}" for year in years],
-        (-12.0, 12.0),
+        (-bound, bound),
         general.deviation_phase,
         general.location,
     )

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gmacs_py.arrays import Floats
 from gmacs_py.assessment.biology import GivenTables, Growth, Probability, SizeTransition
 from gmacs_py.assessment.codes import IncrementKind, ProbabilityKind, TransitionKind
 from gmacs_py.assessment.series import BlockGroup
@@ -53,12 +54,12 @@ def read_growth(context: Context, general: General) -> Growth:
 
     tokens.block = "growth parameters"
     for sex, transition in enumerate(transitions):
-        labels = _transition_labels(transition, SEX_NAMES[sex], dimensions.classes)
+        labels = transition_labels(transition, SEX_NAMES[sex], dimensions.classes)
         series = tabled.read_tabled(context, tabled.GROWTH, labels, sex + 1)
         transitions[sex] = replace(transition, parameters=series)
     for order, (title, found) in enumerate((("Molt", molting), ("Mature", maturing)), 1):
         for sex, probability in enumerate(found):
-            labels = _probability_labels(probability, title, SEX_NAMES[sex], dimensions.classes)
+            labels = probability_labels(probability, title, SEX_NAMES[sex], dimensions.classes)
             series = tabled.read_tabled(
                 context, tabled.GROWTH, labels, order * len(sexes) + sex + 1
             )
@@ -101,7 +102,7 @@ def _probability_options(context: Context, what: str) -> Probability:
     return Probability(kind, (), group)
 
 
-def _transition_labels(transition: SizeTransition, sex: str, classes: int) -> list[Labels]:
+def transition_labels(transition: SizeTransition, sex: str, classes: int) -> list[Labels]:
     if transition.kind in VON_BERTALANFFY_NAMES:
         names = VON_BERTALANFFY_NAMES[transition.kind]
         return [Labels(f"{name}_base_{sex}_period_1", f"{name}_{sex}") for name in names]
@@ -114,7 +115,7 @@ def _transition_labels(transition: SizeTransition, sex: str, classes: int) -> li
     return [*by_class, Labels(f"Gscale_base_{sex}", f"Gscale_{sex}")]
 
 
-def _probability_labels(
+def probability_labels(
     probability: Probability, title: str, sex: str, classes: int
 ) -> list[Labels]:
     stem = f"{title}_probability"
@@ -139,12 +140,18 @@ def _given(context: Context, sex: int, group: BlockGroup | None, size_axes: int)
         years = period.years(dimensions.last_year)
         block_by_year.update({year: block for year in years if year in block_by_year})
     order = list(dict.fromkeys(block_by_year.values()))
+    table_by_year = np.array([order.index(block) for block in block_by_year.values()])
+    return GivenTables(read_tables(context, sex, len(order), size_axes), table_by_year)
+
+
+def read_tables(context: Context, sex: int, count: int, size_axes: int) -> Floats:
+    """(table, size) or (table, size before, size after), padded with zeros to all classes."""
+    dimensions = context.dimensions
     classes = dimensions.classes_by_sex[sex]
-    rows = len(order) * classes ** (size_axes - 1)
+    rows = count * classes ** (size_axes - 1)
     values = context.tokens.table(rows, classes, "given values").values
-    values = values.reshape(len(order), *[classes] * size_axes)
+    values = values.reshape(count, *[classes] * size_axes)
     # The file's matrices have a row for each size after the molt.
     tables = values.swapaxes(1, 2) if size_axes == 2 else values
     padding = [(0, 0)] + [(0, dimensions.classes - classes)] * size_axes
-    table_by_year = np.array([order.index(block) for block in block_by_year.values()])
-    return GivenTables(np.pad(tables, padding), table_by_year)
+    return np.pad(tables, padding)

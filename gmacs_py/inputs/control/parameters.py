@@ -11,6 +11,7 @@ from gmacs_py.assessment.codes import PriorKind
 from gmacs_py.assessment.parameters import Parameter, ParameterTable, Prior, PriorScale
 from gmacs_py.errors import InputError, Location
 from gmacs_py.inputs.tokens import Row
+from gmacs_py.inputs.versions import Layout
 
 
 class Family(Enum):
@@ -20,16 +21,33 @@ class Family(Enum):
     GROWTH = "G_pars_est"
     MORTALITY = "M_pars_est"
     SELECTIVITY = "S_pars_est"
+    HIGH_GRADING = "Asymret"
+    SELECTIVITY_LINKS = "slx_env_pars"
+    SELECTIVITY_DEVIATIONS = "sel_devs"
     MEAN_FISHING = "log_fbar"
     FISHING_DEVIATIONS = "log_fdev"
     FEMALE_OFFSET = "log_foff"
     FEMALE_DEVIATIONS = "log_fdov"
+    INITIAL_DEVIATIONS = "rec_ini"
     RECRUITMENT_DEVIATIONS = "rec_dev_est"
     MALE_SHARE = "logit_rec_prop_est"
+    MORTALITY_CHANGES = "m_dev_est"
+    IMMATURE_MORTALITY = "m_mat_mult"
     SAMPLE_SIZE = "log_vn"
     CATCHABILITY = "survey_q"
     ADDED_CV = "log_add_cv"
     DEVIATIONS = "par_devs"
+
+
+# GMACS's last-phase control passes over these.
+_ALWAYS_ESTIMATED = (Family.DEVIATIONS, Family.IMMATURE_MORTALITY)
+
+
+def former_names(layout: Layout) -> dict[Family, str]:
+    names = {} if layout.treatments else {Family.MAIN: "theta"}
+    if not layout.block_groups:
+        names |= {Family.GROWTH: "Grwth", Family.SELECTIVITY: "log_slx_pars"}
+    return names
 
 
 def logarithm(value: float) -> float:
@@ -38,8 +56,9 @@ def logarithm(value: float) -> float:
 
 
 class ParameterCollector:
-    def __init__(self, last_phase: int | None) -> None:
-        self._last_phase = last_phase
+    def __init__(self, last_phase: int | None, names: dict[Family, str] | None = None) -> None:
+        self.last_phase = last_phase
+        self._names = names or {}
         self._families: dict[Family, list[Parameter]] = {family: [] for family in Family}
         self.warnings: list[str] = []
 
@@ -47,7 +66,7 @@ class ParameterCollector:
         return len(self._families[family])
 
     def name(self, family: Family, number: int) -> str:
-        return f"{family.value}[{number}]"
+        return f"{self._names.get(family, family.value)}[{number}]"
 
     def add_row(
         self,
@@ -59,15 +78,21 @@ class ParameterCollector:
         prior_scale: PriorScale = PriorScale.ESTIMATE,
         early_weight: float = 1.0,
         uniform_on_bounds: bool = True,
+        over_bounds: bool = True,
         fixed: bool = False,
+        phase_first: bool = False,
     ) -> str:
-        """From the columns: initial value, bounds, prior type, two prior values, phase."""
-        kind = row.code(3, PriorKind, f"the prior of {label}")
+        """From the columns: initial value, bounds, prior type, two prior values, phase.
+
+        With `phase_first`, the phase stands before the prior.
+        """
+        at = 3 + phase_first
+        kind = row.code(at, PriorKind, f"the prior of {label}")
         on_bounds = kind is PriorKind.UNIFORM and uniform_on_bounds
-        first, second = (row[1], row[2]) if on_bounds else (row[4], row[5])
-        phase = row.integer(6, f"the phase of {label}")
+        first, second = (row[1], row[2]) if on_bounds else (row[at + 1], row[at + 2])
+        phase = row.integer(3 if phase_first else 6, f"the phase of {label}")
         initial, lower, upper = (logarithm(row[at]) if logged else row[at] for at in range(3))
-        prior = Prior(kind, first, second, prior_scale, early_weight)
+        prior = Prior(kind, first, second, prior_scale, early_weight, over_bounds)
         phase = min(phase, -1) if fixed else phase
         return self.add(family, label, initial, (lower, upper), phase, row.location, prior, logged)
 
@@ -109,13 +134,14 @@ class ParameterCollector:
         )
 
     def _keep(self, family: Family, parameter: Parameter) -> str:
-        # GMACS's last-phase control passes over the deviations.
-        limit = None if family is Family.DEVIATIONS else self._last_phase
-        if limit is not None and parameter.phase > limit:
-            parameter = replace(parameter, phase=-1)
-        self._check(parameter)
+        self._check(self._limited(family, parameter))
         self._families[family].append(parameter)
         return parameter.name
+
+    def _limited(self, family: Family, parameter: Parameter) -> Parameter:
+        limit = None if family in _ALWAYS_ESTIMATED else self.last_phase
+        too_late = limit is not None and parameter.phase > limit
+        return replace(parameter, phase=-1) if too_late else parameter
 
     def _check(self, parameter: Parameter) -> None:
         shown = math.exp if parameter.logged else float
@@ -143,4 +169,8 @@ class ParameterCollector:
             )
 
     def table(self) -> ParameterTable:
-        return ParameterTable(tuple(each for family in Family for each in self._families[family]))
+        return ParameterTable(
+            tuple(
+                self._limited(family, each) for family in Family for each in self._families[family]
+            )
+        )

@@ -17,6 +17,17 @@ GIVEN_MARGIN = 1e-10
 Curves = list[list[CurveChoice]]  # by sex, then fleet
 
 
+def read_shape_codes(context: Context, what: str) -> list[list[int]]:
+    """By sex and fleet: a `Shape`, or minus the number of the fleet to mirror."""
+    fleets, layout = len(context.dimensions.fleets), context.layout
+    swapped = {} if layout.flat_zero_is_five else {5: Shape.ONE.value, 6: Shape.ZERO.value}
+    rows = [
+        context.tokens.integers(fleets, f"each fleet's type of {what}", -fleets, layout.last_shape)
+        for _ in range(context.dimensions.sexes)
+    ]
+    return [[swapped.get(code, code) for code in row] for row in rows]
+
+
 def read_gears(context: Context) -> tuple[Gear, ...]:
     tokens, dimensions = context.tokens, context.dimensions
     fleets, sexes, classes = len(dimensions.fleets), range(dimensions.sexes), dimensions.classes
@@ -26,7 +37,7 @@ def read_gears(context: Context) -> tuple[Gear, ...]:
 
     tokens.block = "selectivity options"
     separate = tokens.integers(fleets, "whether selectivity differs by sex", 0, 1)
-    codes = by_sex("the type of selectivity", -fleets, max(Shape))
+    codes = read_shape_codes(context, "selectivity")
     within = tokens.integers(fleets, "the gear that each fleet lies within", 0, fleets)
     extra = by_sex("the number of extra parameters", 0, classes)
     at_last = by_sex("whether selectivity is 1 in the last class", 0, 1)
@@ -42,7 +53,7 @@ def read_gears(context: Context) -> tuple[Gear, ...]:
 
     tokens.block = "retention options"
     separate = tokens.integers(fleets, "whether retention differs by sex", 0, 1)
-    codes = by_sex("the type of retention", -fleets, max(Shape))
+    codes = read_shape_codes(context, "retention")
     retains = by_sex("the retention flag", 0, 1)
     retention = _choices(
         context, separate, codes, by_sex("the number of extra parameters", 0, classes)
@@ -50,7 +61,7 @@ def read_gears(context: Context) -> tuple[Gear, ...]:
     for sex, flags in enumerate(by_sex("whether maximum retention is estimated", 0, 1)):
         for fleet, curve in enumerate(retention[sex]):
             if flags[fleet] and (sex == 0 or separate[fleet]):
-                if not isinstance(curve, Curve) or len(_names(curve, classes)) < 2:
+                if not isinstance(curve, Curve) or len(parameter_names(curve, classes)) < 2:
                     raise tokens.error(
                         f"maximum retention of {dimensions.fleets[fleet]} needs a curve of its own "
                         "with two parameters or more"
@@ -99,7 +110,7 @@ def _choices(
     return curves
 
 
-def _names(curve: Curve, classes: int) -> list[str]:
+def parameter_names(curve: Curve, classes: int) -> list[str]:
     def numbered(stem: str, count: int) -> list[str]:
         return [f"{stem}{number}" for number in range(1, count + 1)]
 
@@ -136,7 +147,7 @@ def _read_parameters(context: Context, curves: Curves, order: int) -> None:
             title = f"{dimensions.fleets[fleet]}_{SEX_NAMES[sex]}"
             context.tokens.block = f"{('selectivity', 'retention')[order]} of {title}"
             stem = f"{('Sel', 'Ret')[order]}_{title}"
-            names = _names(curve, dimensions.classes)
+            names = parameter_names(curve, dimensions.classes)
             labels = [Labels(f"{stem}_base_{name}", f"{stem}_{name}") for name in names]
             number = (order * dimensions.sexes + sex) * len(row) + fleet + 1
             series = tabled.read_tabled(context, tabled.SELECTIVITY, labels, number)

@@ -119,7 +119,8 @@ def _with_effects(
         return Series(base, tuple(effects))
 
     years = context.required_group(row, EFFECT_YEARS, f"the link or deviations of {stem}")
-    if style is SELECTIVITY and _first_block(context, years) is not None:
+    misreferred = style is SELECTIVITY and context.layout.treatments
+    if misreferred and _first_block(context, years) is not None:
         count = context.parameters.count(style.family)
         reference = context.parameters.name(style.family, count + position)
         context.warn(
@@ -136,7 +137,8 @@ def _with_effects(
         effects.append(EnvironmentEffect(years, treatment, names, Link(link), reference))
     if code:
         claim = Claim(style.owner, number, stem, row.location)
-        code = style.deviation_codes[code]
+        one_type = style is SELECTIVITY and not context.layout.additive_selectivity_deviations
+        code = style.deviation_codes[1 if one_type else code]
         effects.append(context.deviations.add(claim, years, code, row[SIGMA], reference))
     return Series(base, tuple(effects))
 

@@ -16,7 +16,7 @@ from gmacs_py.inputs.versions import Layout
 
 def read_catch(tokens: Tokens, layout: Layout, dimensions: Dimensions) -> CatchData:
     tokens.block = "catch"
-    headed = columns.has_headings(tokens, "catch")
+    headed = columns.has_headings(tokens, layout, "catch")
     count = tokens.integer("the number of catch series", 1, limits.SERIES)
     lengths = [] if headed else [columns.read_row_count(tokens) for _ in range(count)]
     tables = []

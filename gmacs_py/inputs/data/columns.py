@@ -12,6 +12,7 @@ from gmacs_py.assessment.codes import CatchKind, IndexKind, Maturity, Sex, Shell
 from gmacs_py.assessment.dimensions import Dimensions
 from gmacs_py.inputs import limits
 from gmacs_py.inputs.tokens import Table, Tokens
+from gmacs_py.inputs.versions import Layout
 
 Columns = dict[str, Any]
 
@@ -38,9 +39,9 @@ MATURITIES = {
 SHELLS = {"undetermined": Shell.BOTH, "new_shell": Shell.NEW, "old_shell": Shell.OLD}
 
 
-def has_headings(tokens: Tokens, what: str) -> bool:
+def has_headings(tokens: Tokens, layout: Layout, what: str) -> bool:
     """Format 1 gives each table a heading of words; format 0 repeats codes on every row."""
-    return tokens.flag(f"the format of the {what} (0 or 1)")
+    return layout.format_switches and tokens.flag(f"the format of the {what} (0 or 1)")
 
 
 def read_heading(tokens: Tokens, dimensions: Dimensions) -> Columns:

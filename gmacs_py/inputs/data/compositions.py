@@ -19,7 +19,7 @@ def read_compositions(
     tokens: Tokens, layout: Layout, dimensions: Dimensions
 ) -> tuple[CompositionData, ...]:
     tokens.block = "size compositions"
-    headed = columns.has_headings(tokens, "size compositions")
+    headed = columns.has_headings(tokens, layout, "size compositions")
     count = tokens.integer("the number of size compositions", 1, limits.SERIES)
     if not headed:
         rows = [columns.read_row_count(tokens) for _ in range(count)]
@@ -28,7 +28,7 @@ def read_compositions(
     for number in range(count):
         tokens.block = f"size composition {number + 1}"
         tables.append(
-            _headed_table(tokens, dimensions)
+            _headed_table(tokens, layout, dimensions)
             if headed
             else _coded_table(tokens, rows[number], widths[number], dimensions)
         )
@@ -47,16 +47,18 @@ def _coded_table(tokens: Tokens, rows: int, width: int, dimensions: Dimensions) 
     return _checked(table, found, 7, table.values[:, 8:], dimensions)
 
 
-def _headed_table(tokens: Tokens, dimensions: Dimensions) -> CompositionData:
+def _headed_table(tokens: Tokens, layout: Layout, dimensions: Dimensions) -> CompositionData:
     kind = tokens.keyword("the type of catch", columns.CATCH_KINDS)
     heading = columns.read_heading(tokens, dimensions)
     rows = columns.read_row_count(tokens)
-    width = tokens.integer("the number of columns", 1, limits.SIZE_CLASSES)
+    widest = limits.SIZE_CLASSES if layout.compositions_cut_to_sex else dimensions.classes
+    width = tokens.integer("the number of columns", 1, widest)
     table = tokens.table(rows, 3 + width, "a size composition")
     found = columns.year_and_season(table, 0, dimensions)
     found |= columns.repeated(table, kind=kind, **heading)
     sex = heading["sex"]
-    kept = dimensions.classes if sex is Sex.BOTH else dimensions.classes_by_sex[sex - 1]
+    cut = layout.compositions_cut_to_sex and sex is not Sex.BOTH
+    kept = dimensions.classes_by_sex[sex - 1] if cut else dimensions.classes
     return _checked(table, found, 2, table.values[:, 3 : 3 + kept], dimensions)
 
 

@@ -11,7 +11,7 @@ from gmacs_py.inputs.versions import Layout
 
 def read_environment(tokens: Tokens, layout: Layout) -> tuple[EnvironmentSeries, ...]:
     tokens.block = "environmental data"
-    named = has_headings(tokens, "environmental data")
+    named = has_headings(tokens, layout, "environmental data")
     count = tokens.integer("the number of environmental series", 0, limits.SERIES)
     found = []
     for number in range(1, count + 1):

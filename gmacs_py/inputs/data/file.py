@@ -21,7 +21,7 @@ def read_data_file(tokens: Tokens, layout: Layout) -> tuple[Dimensions, Data]:
         indices=read_indices(tokens, layout, dimensions),
         compositions=read_compositions(tokens, layout, dimensions),
         growth=read_growth_data(tokens, dimensions),
-        environment=read_environment(tokens, layout),
+        environment=read_environment(tokens, layout) if layout.environment else (),
     )
     tokens.marker(9999, "the data")
     return dimensions, data

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from gmacs_py.assessment.codes import IndexKind, Maturity, Units
 from gmacs_py.assessment.data import IndexData, observable
 from gmacs_py.assessment.dimensions import Dimensions
@@ -14,27 +16,32 @@ from gmacs_py.inputs.versions import Layout
 
 def read_indices(tokens: Tokens, layout: Layout, dimensions: Dimensions) -> IndexData:
     tokens.block = "indices"
-    headed = columns.has_headings(tokens, "indices")
+    headed = columns.has_headings(tokens, layout, "indices")
     count = tokens.integer("the number of indices", 1, limits.SERIES)
     read = _headed_tables if headed else _coded_table
-    return read(tokens, count, dimensions)
+    return read(tokens, layout, count, dimensions)
 
 
-def _coded_table(tokens: Tokens, count: int, dimensions: Dimensions) -> IndexData:
-    kinds = tokens.codes(count, IndexKind, "the type of each index")
-    table = tokens.table(columns.read_row_count(tokens), 11, "an index")
+def _coded_table(tokens: Tokens, layout: Layout, count: int, dimensions: Dimensions) -> IndexData:
+    kinds = [IndexKind.SELECTED] * count
+    if layout.index_types_and_timing:
+        kinds = tokens.codes(count, IndexKind, "the type of each index")
+    width = 9 + layout.index_types_and_timing + layout.index_number_column
+    table = tokens.table(columns.read_row_count(tokens), width, "an index")
+    number_column = 10 if layout.index_number_column else 0
     found = {
         **columns.year_and_season(table, 1, dimensions),
         **columns.fleet_and_sex(table, 3, dimensions),
         "maturity": table.codes(5, Maturity, "a maturity"),
-        "series": table.integers(10, "an index number", 1, count) - 1,
+        "series": table.integers(number_column, "an index number", 1, count) - 1,
     }
     found |= _measurements(table, 6, found, count, dimensions)
-    tokens.marker(999, "the rows of the indices")
+    if layout.index_marker:
+        tokens.marker(999, "the rows of the indices")
     return IndexData(tuple(kinds), **found)
 
 
-def _headed_tables(tokens: Tokens, count: int, dimensions: Dimensions) -> IndexData:
+def _headed_tables(tokens: Tokens, layout: Layout, count: int, dimensions: Dimensions) -> IndexData:
     kinds, tables = [], []
     for series in range(count):
         tokens.block = f"index {series + 1}"
@@ -45,7 +52,10 @@ def _headed_tables(tokens: Tokens, count: int, dimensions: Dimensions) -> IndexD
         table = tokens.table(columns.read_row_count(tokens), 7, "an index")
         found = columns.year_and_season(table, 1, dimensions)
         found |= columns.repeated(table, series=series, **heading)
-        tables.append(found | _measurements(table, 3, found, count, dimensions))
+        found |= _measurements(table, 3, found, count, dimensions)
+        if not layout.index_number_column:
+            found["series"] = found["variance_series"]
+        tables.append(found)
     return IndexData(tuple(kinds), **columns.joined(tables))
 
 
@@ -54,7 +64,8 @@ def _measurements(
 ) -> Columns:
     unused = ~observable(found["year"], found["season"], dimensions)
     table.require(unused | (table.values[:, column] > 0), column, "an index value, above zero")
-    timing = table.numbers(column + 3)
+    timed = table.values.shape[1] > column + 3
+    timing = table.numbers(column + 3) if timed else np.zeros(len(table))
     table.require(
         unused | (found["year"] <= dimensions.last_year) | (timing <= 0),
         column + 3,

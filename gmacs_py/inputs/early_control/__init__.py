@@ -1,0 +1,1 @@
+"""The sections that control files had in another form before block groups came, in 2024."""

@@ -1,0 +1,63 @@
+"""Catchability and additional CV, one of each for an index."""
+
+from __future__ import annotations
+
+from gmacs_py.assessment.fleets import IndexControl
+from gmacs_py.assessment.parameters import PriorScale
+from gmacs_py.assessment.series import Series
+from gmacs_py.inputs.control.context import Context
+from gmacs_py.inputs.control.indices import EARLY_PRIOR_WEIGHT
+from gmacs_py.inputs.control.parameters import Family
+
+ANALYTIC, PRECISION, EMPHASIS = 7, 8, 9
+
+
+def read_index_controls(context: Context) -> tuple[IndexControl, ...]:
+    tokens, parameters = context.tokens, context.parameters
+    count = len(context.data.indices.kinds)
+    tokens.block = "catchability"
+    table = tokens.table(count, 10, "catchability")
+    precisions = table.positive(PRECISION, "lambda")
+    analytic = table.integers(ANALYTIC, "whether catchability is analytic", 0, 1)
+    catchabilities = [
+        parameters.add_row(
+            Family.CATCHABILITY,
+            f"Survey_q_survey_{at + 1}",
+            table[at],
+            early_weight=EARLY_PRIOR_WEIGHT,
+            over_bounds=False,
+            fixed=bool(analytic[at]),
+            phase_first=True,
+        )
+        for at in range(count)
+    ]
+
+    tokens.block = "additional CV"
+    rows = tokens.table(count, 7, "additional CV")
+    links = list(range(1, count + 1))
+    if context.layout.added_cv_links:
+        links = tokens.integers(count, "the additional CV of each index, or 0", 0, count)
+    added = [
+        parameters.add_row(
+            Family.ADDED_CV,
+            f"Log_add_cvt_survey_{at + 1}",
+            rows[at],
+            logged=True,
+            prior_scale=PriorScale.NATURAL,
+            over_bounds=False,
+            fixed=not links[at],
+            phase_first=True,
+        )
+        for at in range(count)
+    ]
+    return tuple(
+        IndexControl(
+            Series(catchabilities[at]),
+            Series(added[link - 1 if link else at]),
+            bool(analytic[at]),
+            precisions[at],
+            table[at][EMPHASIS],
+            has_added_cv=link > 0,
+        )
+        for at, link in enumerate(links)
+    )
