@@ -1,0 +1,200 @@
+"""Data drawn from a model's own observation distributions, at given parameter values.
+
+Only observations are drawn: the population, recruitment included, is that of the parameters.
+Rows outside the model's years stay as they were.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gmacs_py.arrays import Floats
+from gmacs_py.assessment.assessment import Assessment
+from gmacs_py.assessment.codes import CompositionLikelihood, GrowthDataKind
+from gmacs_py.assessment.data import CatchData, CompositionData, IncrementData, IndexData, TagData
+from gmacs_py.model.catch import CatchFit
+from gmacs_py.model.growth_data import LEAST_SHAPE
+from gmacs_py.model.model import Evaluation, Model
+from gmacs_py.model.splices import splices
+from gmacs_py.model.stock import Stock
+from gmacs_py.model.transitions import spread
+from gmacs_py.model.values import Values
+
+# GMACS refuses an increment of zero, and a composition without any crab.
+TRACE = 1e-10
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """Values for every row, in place of the data file's. The simulated data carry them."""
+
+    catch_cv: float | None = None
+    index_cv: float | None = None
+    sample_size: float | None = None  # of each table of compositions
+
+
+def simulated(
+    model: Model, vector: Floats, generator: np.random.Generator, sampling: Sampling | None = None
+) -> Assessment:
+    """The model's assessment with new observations. `vector` holds every parameter."""
+    assessment, values = _sampled(model.assessment, sampling or Sampling()), Values.constant(vector)
+    # Which tails are compressed depends on the observations, so the draw is over all classes.
+    whole = tuple(replace(each, compress_tails=False) for each in assessment.controls.compositions)
+    model = Model(replace(assessment, controls=replace(assessment.controls, compositions=whole)))
+    truth, data = model.evaluate(values), assessment.data
+    growth = data.growth
+    if isinstance(growth, IncrementData):
+        growth = _increments(assessment, growth, truth, generator)
+    elif isinstance(growth, TagData):
+        growth = _tags(model, growth, truth.stock, generator)
+    drawn = replace(
+        data,
+        catch=_catch(assessment, truth.catch, generator),
+        indices=_indices(model, truth, generator),
+        compositions=_compositions(model, vector, truth, generator),
+        growth=growth,
+    )
+    return replace(assessment, data=drawn)
+
+
+def _sampled(assessment: Assessment, sampling: Sampling) -> Assessment:
+    def column(old: Floats, new: float | None) -> Floats:
+        return old if new is None else np.full(len(old), float(new))
+
+    data = assessment.data
+    changed = replace(
+        data,
+        catch=replace(data.catch, cv=column(data.catch.cv, sampling.catch_cv)),
+        indices=replace(data.indices, cv=column(data.indices.cv, sampling.index_cv)),
+        compositions=tuple(
+            replace(table, sample_size=column(table.sample_size, sampling.sample_size))
+            for table in data.compositions
+        ),
+    )
+    return replace(assessment, data=changed)
+
+
+def _catch(assessment: Assessment, truth: CatchFit, generator: np.random.Generator) -> CatchData:
+    """Lognormal about the prediction. Where there is only effort, the effort is what is drawn."""
+    data = assessment.data.catch
+    errors = generator.normal(0, np.sqrt(np.log1p(data.cv**2)))
+    # The residual is zero in a row that is not fitted, and otherwise log(observed / predicted).
+    factor = np.where(data.modelled(assessment.dimensions), np.exp(errors - truth.residuals), 1.0)
+    caught = data.observed > 0
+    return replace(
+        data,
+        reported=np.where(caught, data.reported * factor, data.reported),
+        effort=np.where(caught, data.effort, data.effort * factor),
+    )
+
+
+def _indices(model: Model, truth: Evaluation, generator: np.random.Generator) -> IndexData:
+    """Lognormal about the prediction, with the additional CV."""
+    data = model.assessment.data.indices
+    observed = data.observed.astype(float)
+    observed[model.indices.rows] = truth.indices.predicted * generator.lognormal(
+        0, truth.indices.sd
+    )
+    return replace(data, observed=observed)
+
+
+def _compositions(
+    model: Model, vector: Floats, truth: Evaluation, generator: np.random.Generator
+) -> tuple[CompositionData, ...]:
+    """A splice is one sample, whose crab are then sorted back into its tables."""
+    assessment = model.assessment
+    tables = [
+        replace(each, observed=each.observed.astype(float), sample_size=1.0 * each.sample_size)
+        for each in assessment.data.compositions
+    ]
+    factors = assessment.controls.log_sample_size_factors
+    multipliers = np.exp(vector[assessment.parameters.positions(factors)])
+    shares = {}
+    for splice, predicted in zip(
+        model.compositions.splices, truth.compositions.predicted, strict=True
+    ):
+        sizes = splice.sample_size * splice.control.sample_size_factor
+        drawn = np.array(
+            [
+                _proportions(splice.control.likelihood, *row, multipliers[splice.number], generator)
+                for row in zip(predicted, sizes, strict=True)
+            ]
+        )
+        for part in splice.parts:
+            table = tables[part.table]
+            own = np.take_along_axis(drawn, part.columns[:, : table.observed.shape[1]], axis=1)
+            own[own.sum(axis=1) == 0] = TRACE
+            shares[part.table] = own.sum(axis=1)
+            table.observed[part.rows] = own / shares[part.table][:, None]
+            if len(splice.parts) > 1:
+                table.sample_size[part.rows] = splice.sample_size * shares[part.table]
+    # Versions join tables differently. Scale each so that it gets the share that was drawn.
+    data = replace(assessment.data, compositions=tuple(tables))
+    for splice in splices(replace(assessment, data=data)):
+        for part in splice.parts if len(splice.parts) > 1 else ():
+            joined = splice.observed[:, part.columns.min() : part.columns.max() + 1].sum(axis=1)
+            tables[part.table].observed[part.rows] *= (shares[part.table] / joined)[:, None]
+    return tuple(tables)
+
+
+def _proportions(
+    likelihood: CompositionLikelihood,
+    expected: Floats,
+    size: float,
+    multiplier: float,
+    generator: np.random.Generator,
+) -> Floats:
+    """The robust likelihood is not a density. It stands for a multinomial, so that is drawn."""
+    effective, expected = size * multiplier, np.maximum(expected, 0)
+    if likelihood is CompositionLikelihood.DIRICHLET:
+        return generator.dirichlet(effective * expected + TRACE)
+    if likelihood is CompositionLikelihood.DIRICHLET_MULTINOMIAL:
+        expected, effective = generator.dirichlet(effective * expected + TRACE), size
+    count = max(1, round(effective))
+    return generator.multinomial(count, expected / expected.sum()) / count
+
+
+def _increments(
+    assessment: Assessment, data: IncrementData, truth: Evaluation, generator: np.random.Generator
+) -> IncrementData:
+    if truth.increments is None:
+        return data  # not fitted under this form of growth, so they have no distribution
+    mean = truth.increments.predicted
+    if data.kind is GrowthDataKind.LOGNORMAL_INCREMENTS:
+        return replace(data, increment=mean * generator.lognormal(0, data.cv))
+    form, scale = assessment.controls.growth.transitions[0].increment, np.ones(len(mean))
+    for sex in np.unique(data.sex):
+        parameters = truth.stock.growth.by_sex[sex - 1].parameters
+        scale[data.sex == sex] = np.ravel(spread(form, parameters))[0]
+    drawn = generator.gamma(np.maximum(mean / scale, LEAST_SHAPE), scale)
+    return replace(data, increment=np.maximum(drawn, TRACE))
+
+
+def _tags(model: Model, data: TagData, stock: Stock, generator: np.random.Generator) -> TagData:
+    """Each row's crab are shared out over the classes at recapture, with a row for each class."""
+    dimensions = model.assessment.dimensions
+    counts = np.zeros((len(data.count), dimensions.classes), np.int64)  # (row, size)
+    modelled = data.year <= dimensions.last_year + 1
+    counts[~modelled, data.recapture_class[~modelled]] = data.count[~modelled]
+    for row in np.flatnonzero(modelled):
+        sex = data.sex[row] - 1
+        molting = stock.growth.molts.molting[0, sex].reshape(-1, 1)
+        matrix = stock.growth.by_sex[sex].matrices[data.transition[row]]
+        step = molting * matrix + (1 - molting) * np.eye(dimensions.classes)
+        sizes = np.linalg.matrix_power(step, data.years_at_liberty[row])[data.release_class[row]]
+        year = data.year[row] - dimensions.first_year
+        curve = stock.curves.table[model.dynamics.selectivity.capture[data.fleet[row], year, sex]]
+        caught = np.maximum(sizes * curve, 0)[: dimensions.classes_by_sex[sex]]
+        counts[row, : len(caught)] = generator.multinomial(data.count[row], caught / caught.sum())
+    rows, classes = np.nonzero(counts)
+    by_size = data.kind is GrowthDataKind.TAGS_BY_SIZE
+    sizes = np.maximum(dimensions.midpoints[classes], data.release[rows])
+    columns = {name: column[rows] for name, column in vars(data).items() if name != "kind"}
+    columns |= {
+        "recapture": sizes if by_size else classes + 1.0,
+        "recapture_class": classes,
+        "count": counts[rows, classes],
+    }
+    return TagData(data.kind, **columns)
