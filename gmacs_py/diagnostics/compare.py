@@ -1,0 +1,140 @@
+"""Results side by side, each held to one reference."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from gmacs_py.diagnostics.mard import VANISHING, Difference, difference
+from gmacs_py.inputs.results.reported import SEXES, Reported
+
+TAGS, INCREMENTS = "Tagging_data", "Growth_data"
+MARD_COLUMNS = ["run", "sex", "mard", "largest", "year", "size_class", "cells", "left_out"]
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`numbers` has a row for each run and sex. The other tables have a column for each run."""
+
+    reference: str
+    numbers: pd.DataFrame  # MARD_COLUMNS; the MARD is NaN where the two cannot be compared
+    components: pd.DataFrame
+    biomass: pd.DataFrame
+    reference_points: pd.DataFrame
+    notes: tuple[str, ...]
+
+    def within(self, tolerance: float) -> bool:
+        return bool(len(self.numbers) and (self.numbers["mard"] <= tolerance).all())
+
+
+def compare(
+    runs: Mapping[str, Reported], reference: str | None = None, vanishing: float = VANISHING
+) -> Comparison:
+    reference = reference or default_reference(runs)
+    notes = [f"{name}: {note}." for name, run in runs.items() for note in run.notes]
+    rows = [
+        row
+        for name, run in runs.items()
+        if name != reference
+        for row in _numbers(name, run, runs[reference], vanishing, notes)
+    ]
+    numbers = pd.DataFrame(rows, columns=MARD_COLUMNS)
+    biomass = {name: run.biomass for name, run in runs.items() if len(run.biomass)}
+    points = {name: run.reference_points for name, run in runs.items() if run.reference_points}
+    return Comparison(
+        reference,
+        numbers.astype(
+            dict.fromkeys(MARD_COLUMNS[4:], "Int64") | {"mard": float, "largest": float}
+        ),
+        _components(runs),
+        pd.DataFrame(biomass).sort_index(),
+        pd.DataFrame(points),
+        tuple(notes),
+    )
+
+
+def default_reference(runs: Mapping[str, Reported]) -> str:
+    """The first, unless exactly one is not from GMACS: a status quo report or a table."""
+    outside = [name for name, run in runs.items() if not run.is_gmacs]
+    return outside[0] if len(outside) == 1 else next(iter(runs))
+
+
+def _numbers(
+    name: str, run: Reported, reference: Reported, vanishing: float, notes: list[str]
+) -> Iterable[dict]:
+    """A table may hold one sex of the two. A model that lacks a sex is another model."""
+    partial = "table" in (run.program, reference.program)
+    shared = set(run.numbers) & set(reference.numbers)
+    for sex in SEXES:
+        row = {"run": name, "sex": sex}
+        wanted, found = reference.numbers.get(sex), run.numbers.get(sex)
+        if wanted is None and found is None:
+            continue
+        if wanted is None or found is None:
+            lacking = "the reference" if wanted is None else name
+            notes.append(f"{name}, {sex}: not compared, since {lacking} has none.")
+            if not (partial and shared):
+                yield row
+        elif wanted.shape[1] != found.shape[1]:
+            notes.append(
+                f"{name}, {sex}: not compared, since it has {found.shape[1]} size classes "
+                f"and the reference has {wanted.shape[1]}."
+            )
+            yield row
+        else:
+            gap = difference(wanted, found, vanishing)
+            notes += [f"{name}, {sex}: {note}." for note in _omissions(wanted, found, gap)]
+            left_out = int(gap.left_out.to_numpy().sum())
+            yield row | {key: vars(gap)[key] for key in MARD_COLUMNS[2:-1]} | {"left_out": left_out}
+
+
+def _omissions(wanted: pd.DataFrame, found: pd.DataFrame, gap: Difference) -> Iterable[str]:
+    for own, other, whose in ((wanted, found, "the reference"), (found, wanted, "this run")):
+        if len(alone := own.index.difference(other.index)):
+            yield f"left out {spans(alone)}, which only {whose} has"
+    classes_by_years = defaultdict(list)
+    for size_class, label in enumerate(gap.left_out, 1):
+        if (small := gap.left_out[label]).any():
+            years = "every year" if small.all() else spans(small.index[small])
+            classes_by_years[years].append(size_class)
+    if classes_by_years:
+        cells = "; ".join(
+            f"class{'es' * (len(classes) > 1)} {spans(classes)} in {years}"
+            for years, classes in classes_by_years.items()
+        )
+        yield (
+            f"left out cells where the reference is zero or below {gap.limit:.3g} "
+            f"(this run has at most {gap.largest_left_out:.3g} there): {cells}"
+        )
+
+
+def spans(values: Iterable[int]) -> str:
+    """1, 2, 3 and 5 as '1-3, 5'."""
+    runs: list[list[int]] = []
+    for value in sorted(values):
+        if runs and value == runs[-1][-1] + 1:
+            runs[-1].append(value)
+        else:
+            runs.append([value])
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
+def _components(runs: Mapping[str, Reported]) -> pd.DataFrame:
+    """Before 2.20.25 GMACS reports one figure for both kinds of growth data."""
+    joined = any(
+        TAGS in run.components and INCREMENTS not in run.components for run in runs.values()
+    )
+    columns = {}
+    for name, run in runs.items():
+        column = dict(run.components)
+        if joined and TAGS in column:
+            column[TAGS] += column.pop(INCREMENTS, 0.0)
+        if run.objective is not None:
+            column["Total"] = run.objective
+        if column:
+            columns[name] = column
+    table = pd.DataFrame(columns)
+    return table.loc[sorted(table.index, key=lambda label: label == "Total")]
