@@ -86,3 +86,8 @@ class AdviceRules:
     closure_judged_unfished: bool = True
     # The stock's name in gmacs.dat chooses the state strategy. Else there is one for all stocks.
     state_strategy_is_named: bool = True
+    # Mean recruitment is by sex. Else it is of both, shared by the mean sex ratio in an
+    # equilibrium and equally in the year of the OFL.
+    mean_recruits_by_sex: bool = True
+    # GMACS's own future has the terminal molt. Ours always has, and says so where they differ.
+    future_has_terminal_molt: bool = True

@@ -58,6 +58,11 @@ class Future:
         self.first_numbers = stock.numbers[-1][-1]  # (sex, maturity, shell, size)
         self.recruits = self.mean(stock.recruits.by_sex, averaging.recruitment)  # (sex,)
         self.sex_shares = self.mean(stock.recruits.sex_shares, averaging.sex_ratio)  # (sex,)
+        self.coming_recruits = self.recruits  # in the year of an OFL
+        if not self.rules.mean_recruits_by_sex:
+            total = anp.sum(self.recruits)
+            self.recruits = total * self.sex_shares
+            self.coming_recruits = total * np.full(dimensions.sexes, 1 / dimensions.sexes)
         self.mean_rates = self._mean_rates(model, stock, averaging.fishing)  # (fleet,)
         self.natural_mortality = self.mean(stock.natural_mortality, averaging.natural_mortality)
         self.season_lengths = self.mean(dimensions.season_lengths, averaging.season_lengths)[None]

@@ -132,16 +132,17 @@ class Projector:
     def _overfishing_limit(self, numbers: Floats) -> Outcome:
         """GMACS expects the projection's mean recruits above BMSY, and the reference's below it."""
         basis, points, future = self._basis, self._points, self.future
+        usual = basis.future.coming_recruits
 
         def at(shares: Floats, recruits: Floats) -> Outcome:
             return future.year(numbers, basis.scaled(points.fmsy, shares), recruits)
 
-        at_fmsy = at(np.ones(len(numbers)), future.recruits)
+        at_fmsy = at(np.ones(len(numbers)), future.coming_recruits)
         above = at_fmsy.spawning_biomass > points.bmsy
         if above.all():
             return at_fmsy
         shares = basis.rule.shares(
-            lambda each: at(each, points.mean_recruitment).spawning_biomass / points.bmsy,
+            lambda each: at(each, usual).spawning_biomass / points.bmsy,
             at_fmsy.spawning_biomass / points.bmsy,
         )
-        return at(shares, np.where(above[:, None], future.recruits, points.mean_recruitment))
+        return at(shares, np.where(above[:, None], future.coming_recruits, usual))

@@ -102,7 +102,9 @@ class Basis:
 
     def next_year(self, fmsy: Traced, shares: Traced, *, consistent: bool = False) -> Outcome:
         future, rates = self.future, self.scaled(fmsy, shares)
-        return future.year(future.first_numbers, rates, future.recruits, consistent=consistent)
+        return future.year(
+            future.first_numbers, rates, future.coming_recruits, consistent=consistent
+        )
 
     def above_rule(self, fmsy: Traced, bmsy: Traced) -> Callable[[Floats], Traced]:
         """By how much a share of FMSY exceeds what the rule allows at the status it leaves."""
@@ -167,6 +169,14 @@ def solve(basis: Basis, proxies: Proxies) -> Solution:
         solution.multiple = _target_multiple(basis, solution.notes)
     elif not basis.directed.any():
         solution.notes.append("Every fleet's F is fixed, so the control rule changes nothing.")
+    if (
+        len(basis.future.natural_mortality[0]) > 1
+        and not basis.future.rules.future_has_terminal_molt
+    ):
+        solution.notes.append(
+            "This version of GMACS leaves the terminal molt and the M of immature crab out of its "
+            "reference points. This run keeps both, as later versions do, so its figures differ."
+        )
     fmsy, bmsy = basis.targets(solution)
     if not (bmsy[0] > 0 and fmsy.min() >= 0):
         raise NoReferencePoints(
