@@ -23,14 +23,15 @@ from pytest import approx
 from scipy.optimize import brentq
 from tiny_model import POT_FLEET, SURVEY_FLEET, TRAWL, Catch, Curve, Fleet, Mortality, Par, Tiny
 
-from gmacs_py.assessment.advice import FutureRecruitment, Window
+from gmacs_py.assessment.advice import AdviceRules, FutureRecruitment, Window
+from gmacs_py.assessment.rules import Rules
 from gmacs_py.autodiff.replay import jacobian
 from gmacs_py.estimation.covariance import Covariance
 from gmacs_py.estimation.objective import Objective
 from gmacs_py.management.advice import advice, points_at
 from gmacs_py.management.control_rule import ControlRule
 from gmacs_py.management.other_rules import mortality_with_b35, survey_tier_4
-from gmacs_py.management.reference_points import Proxies
+from gmacs_py.management.reference_points import NoReferencePoints, Proxies
 from gmacs_py.model.values import Values
 
 # exp(-F) * (1 - s) / (1 - s * exp(-F)) = 0.35, with s the yearly survival.
@@ -85,6 +86,25 @@ def test_a_fixed_fleet_takes_its_part_of_f35():
     assert values_of(advised(with_trawl(0.05)))["fmsy"][:2] == approx([F35 - 0.05, 0.05])
 
 
+@pytest.mark.parametrize(("shared", "rates"), [(True, [0.16, 0.04]), (False, [M, M])])
+def test_directed_fleets_in_tier_4(shared, rates):
+    rules = Rules(advice=AdviceRules(directed_fleets_share_rate=shared))
+    found = advised(with_trawl(0.05), 4, reference={"fixed_fleets": (0, 0, 1)}, rules=rules)
+    assert found.points.fmsy.values[:2] == approx(rates)
+
+
+def test_the_pooled_recruits_of_march_2020():
+    # Of 2R recruits, a share of 0.5 and of 0.75 in turn are male, with 0.75 in the window.
+    rules = Rules(advice=AdviceRules(mean_recruits_by_sex=False))
+    years = {"sex_ratio": Window(2005, 2005)}
+    model = model_of(replace(FLAT, sexes=2), averaging=years, rules=rules)
+    table, vector = model.assessment.parameters, model.assessment.parameters.start
+    logits = model.assessment.controls.recruitment.male_share_logits
+    vector[table.positions(logits)] = [0, math.log(3)] * 3
+    points = points_at(model, Values.constant(vector))
+    assert points.mean_recruitment == approx([1.5 * R, 0.5 * R])
+
+
 @pytest.mark.parametrize(("unfished", "share"), [(True, 0.2 / 1.1), (False, 0.0)])
 def test_where_closure_is_judged(unfished, share):
     # share = (0.3 - 0.2 * share - 0.1) / 0.9
@@ -132,14 +152,32 @@ def test_dynamic_unfished_biomass_and_mean_f():
 
 
 @pytest.mark.parametrize(
+    ("changes", "words", "bycatch"),
+    [
+        ({"tiny": with_trawl(0.5)}, "fixed F alone leave only 21.8%", 0.5 + PAST_F / 100),
+        (
+            {"tiny": replace(FLAT, catches=[Catch(years=range(2000, 2005))])},
+            "no catch row in 2005",
+            0,
+        ),
+        ({"tiny": replace(FLAT, fleets=[Fleet([Curve(5)])])}, "no effect on the equilibrium", 0),
+        ({"reference": {"fixed_fleets": (True,) * 3}}, "every fleet's F is fixed", PAST_F),
+    ],
+)
+def test_stand_ins_for_f35_are_those_of_gmacs_and_say_so(changes, words, bycatch):
+    found = advised(**changes)
+    assert words in found.notes[0] and "NOT the Tier 3 proxies" in found.notes[0]
+    bmsy = EARLY * math.exp(-bycatch) * equilibrium_numbers(bycatch)
+    assert found.points.bmsy.values == approx(bmsy)
+    with pytest.raises(NoReferencePoints, match=words):
+        points_at(found.model, Values.constant(found.fit.vector))
+
+
+@pytest.mark.parametrize(
     ("changes", "words"),
     [
         ({"tier": 5}, "Tier 5 is not implemented"),
-        ({"tiny": with_trawl(0.5)}, "no root: the fleets with fixed F alone leave only 21.8%"),
         ({"tiny": replace(FLAT, spawning_season=1), "reference": {"target_ratio": 0.1}}, "18.1%"),
-        ({"tiny": replace(FLAT, catches=[Catch(years=range(2000, 2005))])}, "no catch row in 2005"),
-        ({"tiny": replace(FLAT, fleets=[Fleet([Curve(5)])])}, "no effect on the equilibrium"),
-        ({"reference": {"fixed_fleets": (True,) * 3}}, "every fleet's F is fixed"),
         ({"reference": {"alpha": 1.0}}, "alpha is 1"),
     ],
 )

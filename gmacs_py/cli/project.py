@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -15,10 +14,14 @@ from gmacs_py.cli.options import (
     count,
     fit_settings,
     load_model,
-    output_folder,
+    warn,
 )
+from gmacs_py.cli.progress import shown_progress
+from gmacs_py.cli.single_run import guarded
+from gmacs_py.errors import InputError
 from gmacs_py.estimation.fit import Status, fit
 from gmacs_py.inputs.draws import read_draws
+from gmacs_py.inputs.folder import find_files
 from gmacs_py.management.outlook import DEFAULT_SEED, Outlook, project
 from gmacs_py.model.model import Model
 from gmacs_py.outputs.projection_files import write_projection
@@ -36,16 +39,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
+    folder = options.out or find_files(options.model).folder
+    return guarded(lambda: _carry_out(options, folder), folder)
+
+
+def _carry_out(options: argparse.Namespace, folder: Path) -> int:
     loaded = load_model(options)
     model, failed = Model(loaded.assessment), False
     if options.psv:
         vectors = read_draws(options.psv, loaded.assessment.parameters, loaded.start)
     else:
-        found = fit(model, loaded.start, fit_settings(options, loaded))
+        with shown_progress() as observer:
+            found = fit(model, loaded.start, fit_settings(options, loaded), observer)
+        if found.status is Status.INTERRUPTED:
+            raise KeyboardInterrupt
+        if found.status is Status.NOT_FINITE:
+            raise InputError(f"{found.status.value}.")
         print(f"Objective {found.objective:.6f}: {found.status.value}.")
-        if found.status in (Status.NOT_FINITE, Status.INTERRUPTED):
-            print("Nothing was projected; any files of projections are old.", file=sys.stderr)
-            return NOT_CONVERGED
         vectors, failed = found.vector, found.failed
     with tqdm(unit="draw", delay=1, leave=False, disable=None) as bar:
 
@@ -54,14 +64,12 @@ def execute(options: argparse.Namespace) -> int:
             bar.update(done - bar.n)
 
         outlook = project(model, vectors, options.seed, options.tier, observer=show)
-    folder = output_folder(options, loaded)
     write_projection(outlook, folder, [path for path in (options.psv, loaded.pin) if path])
-    for note in outlook.notes:
-        print(f"Warning: {note}", file=sys.stderr)
+    warn(outlook.notes)
     _summarise(outlook)
     print(f"Wrote projection.csv and the mcout files to {folder}.")
     if failed:
-        print("Warning: these projections are from a fit that did not converge.", file=sys.stderr)
+        warn(["these projections are from a fit that did NOT CONVERGE."])
     return NOT_CONVERGED if failed else DONE
 
 

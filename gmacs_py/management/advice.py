@@ -38,7 +38,7 @@ NOTABLE_CATCH_GAP = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Advice:
-    """Where reference points do not exist they are NaN, and `notes` says why."""
+    """Where reference points do not exist they are NaN or GMACS's stand-ins; `notes` says so."""
 
     model: Model
     fit: Fit
@@ -96,6 +96,8 @@ def points_at(
     with np.errstate(all="ignore"):
         plain = Basis(model, Values.constant(getval(values.everything)))
         solution = solve(plain, proxies_of(model.assessment, tier))
+        if solution.stands_in:
+            raise NoReferencePoints(solution.notes[0])
         return (Basis(model, values) if values.is_free.any() else plain).points(solution)
 
 

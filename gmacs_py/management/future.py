@@ -12,8 +12,7 @@ import autograd.numpy as anp
 import numpy as np
 
 from gmacs_py.arrays import Booleans, Traced
-from gmacs_py.assessment.advice import AdviceRules, Averaging, Window
-from gmacs_py.assessment.assessment import Assessment
+from gmacs_py.assessment.advice import Averaging, Window
 from gmacs_py.assessment.codes import SeasonKind
 from gmacs_py.autodiff.indexing import Index, take
 from gmacs_py.autodiff.special import mean_survival
@@ -27,10 +26,6 @@ from gmacs_py.model.stock import Stock
 from gmacs_py.model.values import Values, index_of
 
 OTHER_KIND = dict(zip(SeasonKind, reversed(SeasonKind), strict=True))
-
-
-def advice_rules(assessment: Assessment) -> AdviceRules:
-    return getattr(assessment.rules, "advice", AdviceRules())
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +47,7 @@ class Future:
 
     def __init__(self, model: Model, values: Values, stock: Stock, averaging: Averaging) -> None:
         self.assessment = assessment = model.assessment
-        self.rules = advice_rules(assessment)
+        self.rules = assessment.rules.advice
         self._dimensions = dimensions = assessment.dimensions
         dynamics, growth_year = model.dynamics, averaging.growth_year - dimensions.first_year
         self.first_numbers = stock.numbers[-1][-1]  # (sex, maturity, shell, size)

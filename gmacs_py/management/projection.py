@@ -145,4 +145,5 @@ class Projector:
             lambda each: at(each, usual).spawning_biomass / points.bmsy,
             at_fmsy.spawning_biomass / points.bmsy,
         )
-        return at(shares, np.where(above[:, None], future.coming_recruits, usual))
+        recruits = np.where(above[:, None], future.coming_recruits, usual)
+        return at(shares, np.asarray(recruits))

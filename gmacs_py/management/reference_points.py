@@ -13,7 +13,7 @@ import numpy as np
 from gmacs_py.arrays import Floats, Traced
 from gmacs_py.management.control_rule import LEAST_OPEN, ControlRule
 from gmacs_py.management.future import Future, Outcome
-from gmacs_py.management.roots import Root, bisect
+from gmacs_py.management.roots import Root, bisect, traced
 from gmacs_py.model.model import Model
 from gmacs_py.model.values import Values, index_of
 
@@ -23,7 +23,7 @@ HIGHEST_RATE = 1e4  # of the directed fleets together; no root is sought above i
 NEWTON_STEPS, NEWTON_DIFFERENCE, LEAST_MULTIPLE = 10, 1e-3, 0.01
 # Relative gaps between a root and the end of GMACS's ten steps toward it.
 WORTH_A_NOTE, ASTRAY = 1e-3, 0.05
-NO_EFFECT = "does not exist, because the directed fleet has no effect on the equilibrium"
+NO_EFFECT = "the directed fleet has no effect on the equilibrium"
 
 
 class Proxies(Enum):
@@ -61,9 +61,14 @@ class ReferencePoints(Generic[T]):
 @dataclass(eq=False)
 class Solution:
     proxies: Proxies
-    multiple: Root | None = None  # F35% / mean F
+    multiple: Root | float | None = None  # F35% / mean F; a plain number only stands in for it
     share: Root | float = 1.0  # FOFL / FMSY; a root only on the slope of the rule
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def stands_in(self) -> bool:
+        """F35% does not exist, and the first note says why."""
+        return isinstance(self.multiple, float)
 
 
 class Basis:
@@ -74,20 +79,20 @@ class Basis:
         self.model, self.values, self.settings = model, values, assessment.reference
         self.stock = model.dynamics(values)
         self.future = future = Future(model, values, self.stock, self.settings.averaging)
-        self.directed = ~np.array(self.settings.fixed_fleets)
+        self.directed = ~np.array(self.settings.fixed_fleets, bool)
         self.rule = ControlRule(
             self.settings.alpha, self.settings.beta, future.rules.closure_judged_unfished
         )
         self.unfished = self._equilibrium_biomass(np.zeros((1, len(self.directed))))
 
-    def require_effect(self, name: str) -> None:
+    def why_no_effect(self) -> str:
+        """Empty if a directed fleet fishes in the equilibrium."""
         if not self.directed.any():
-            raise NoReferencePoints(f"{name} does not exist, because every fleet's F is fixed.")
-        if not self.future.equilibrium_seasons[self.directed].any():
-            raise NoReferencePoints(
-                f"{name} {NO_EFFECT}: it has no catch row in {self.settings.averaging.growth_year}"
-                ", the projection file's year for growth. Choose a year in which it fished."
-            )
+            return "every fleet's F is fixed"
+        if self.future.equilibrium_seasons[self.directed].any():
+            return ""
+        year = self.settings.averaging.growth_year
+        return f"{NO_EFFECT}: it has no catch row in {year}, the year that stands for growth"
 
     def scaled(self, rates: Traced, factors: Traced) -> Traced:
         """(trial, fleet): the rates, with those of the directed fleets times each factor."""
@@ -118,7 +123,7 @@ class Basis:
         if solution.multiple is None:
             window = self.settings.averaging.recruitment
             return self._mortality_proxy(), future.mean(biomass.reshape(-1, 1), window)
-        rates = self.scaled(future.mean_rates, solution.multiple.traced(self.above_target))
+        rates = self.scaled(future.mean_rates, traced(solution.multiple, self.above_target))
         fmsy = rates[0] if solution.proxies is Proxies.TIER_3 else self._mortality_proxy()
         return fmsy, self._equilibrium_biomass(rates)
 
@@ -133,10 +138,7 @@ class Basis:
 
     def points(self, solution: Solution) -> ReferencePoints[Traced]:
         fmsy, bmsy = self.targets(solution)
-        if isinstance(solution.share, Root):
-            share = solution.share.traced(self.above_rule(fmsy, bmsy))
-        else:
-            share = np.array([solution.share])
+        share = traced(solution.share, self.above_rule(fmsy, bmsy))
         year, buffer = self.next_year(fmsy, share), self.settings.abc_share
         return ReferencePoints(
             mean_recruitment=self.future.recruits,
@@ -187,38 +189,45 @@ def solve(basis: Basis, proxies: Proxies) -> Solution:
     return solution
 
 
-def _target_multiple(basis: Basis, notes: list[str]) -> Root:
+def _target_multiple(basis: Basis, notes: list[str]) -> Root | float:
     """GMACS's own Newton steps, and bisection where those do not arrive."""
     name, multiple = f"F{100 * basis.settings.target_ratio:g}%", 1.0
-    basis.require_effect(name)
     for _ in range(NEWTON_STEPS):
         below, gap, above = basis.above_target(multiple + NEWTON_DIFFERENCE * np.arange(-1, 2))
-        if abs(gap) < 1e-11:
+        if abs(gap) < 1e-11 and above < below:
             return Root.at(multiple, basis.above_target)
         step = 2 * NEWTON_DIFFERENCE * gap / (above - below)
         multiple = max(multiple - step, LEAST_MULTIPLE, 0.1 * multiple)
     unit = float(basis.future.mean_rates @ basis.directed)
-    _require_root(basis, name, unit)
+    if reason := basis.why_no_effect() or _why_no_root(basis, name, unit):
+        notes.append(
+            f"{name} does not exist, because {reason}. As in GMACS, FMSY is then a hundredth of "
+            "the mean F, and BMSY is the equilibrium under it. These are NOT the Tier 3 proxies: "
+            "do not take status or the OFL from them."
+        )
+        return LEAST_MULTIPLE
     low, high = np.log([[1e-12 / unit], [HIGHEST_RATE / unit]])
     root = np.exp(bisect(lambda logs: basis.above_target(np.exp(logs)) < 0, low, high, 45))[0]
     return Root.at(_reconciled(name, multiple, root, unit, notes), basis.above_target)
 
 
-def _require_root(basis: Basis, name: str, unit: float) -> None:
+def _why_no_root(basis: Basis, name: str, unit: float) -> str:
+    """Raises where GMACS's steps run off without limit, and so give no figure to report."""
     target = basis.settings.target_ratio
     closed, heaviest = basis.above_target(np.array([0, HIGHEST_RATE / unit])) + target
     if not closed - heaviest > 1e-5:
-        raise NoReferencePoints(f"{name} {NO_EFFECT}: it kills no crab that would spawn.")
+        return f"{NO_EFFECT}: it kills no crab that would spawn"
     if closed <= target:
-        raise NoReferencePoints(
-            f"{name} has no root: the fleets with fixed F alone leave only {closed:.1%} of the "
-            "unfished spawning biomass per recruit."
+        return (
+            f"there is no root: the fleets with fixed F alone leave only {closed:.1%} of the "
+            "unfished spawning biomass per recruit"
         )
     if heaviest >= target:
         raise NoReferencePoints(
             f"{name} has no root: even F = {HIGHEST_RATE:g} leaves {heaviest:.1%} of the unfished "
             "spawning biomass per recruit."
         )
+    return ""
 
 
 def _rule_share(basis: Basis, fmsy: Floats, bmsy: Floats, notes: list[str]) -> Root | float:

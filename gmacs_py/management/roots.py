@@ -26,11 +26,13 @@ class Root:
         below, above = residual(value * np.array([1 - STEP, 1 + STEP]))
         return cls(value, (above - below) / (2 * STEP * value))
 
-    def traced(self, residual: Callable[[Floats], Traced]) -> Traced:
-        """(1,): the root, carrying the derivative dx = -dg / (dg/dx)."""
-        value = np.array([self.value])
-        found = residual(value)
-        return value - (found - getval(found)) / self.slope
+
+def traced(root: Root | float, residual: Callable[[Floats], Traced]) -> Traced:
+    """(1,): a root with its derivative dx = -dg / (dg/dx), or a constant with none."""
+    if not isinstance(root, Root):
+        return np.array([root])
+    found = residual(np.array([root.value]))
+    return root.value - (found - getval(found)) / root.slope
 
 
 def bisect(too_high: Callable[[Floats], Any], low: Floats, high: Floats, steps: int) -> Floats:

@@ -9,7 +9,6 @@ import numpy as np
 from gmacs_py.arrays import Floats
 from gmacs_py.assessment.assessment import Assessment
 from gmacs_py.errors import InputError
-from gmacs_py.management.future import advice_rules
 
 # From numbers at the start of each fitted year and of one future year, both with the axes
 # (year or trial, sex, maturity, shell, size), to that year's total allowable catch (trial,).
@@ -56,6 +55,6 @@ NAMED: dict[str, StateStrategy] = {"St_Matthew_Island_blue_king_crab": mature_ma
 def state_strategy_of(assessment: Assessment) -> StateStrategy | None:
     if assessment.projection.state_strategy != 1:
         return None
-    if not advice_rules(assessment).state_strategy_is_named:
+    if not assessment.rules.advice.state_strategy_is_named:
         return mature_male_threshold
     return NAMED.get(assessment.run.stock, unlimited)

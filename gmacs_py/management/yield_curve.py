@@ -55,6 +55,11 @@ class YieldCurve:
         return float(self.retained[MULTIPLES == 1][0])
 
 
+def _require_effect(basis: Basis) -> None:
+    if reason := basis.why_no_effect():
+        raise NoReferencePoints(f"yield does not depend on F, because {reason}.")
+
+
 def _sex_shares(basis: Basis) -> Floats:
     assessment = basis.model.assessment
     if assessment.controls.recruitment.average_sex_ratio:
@@ -72,7 +77,7 @@ def recruit_curve(basis: Basis, fmsy: Floats, bmsy: float) -> RecruitCurve | Non
     kind = basis.model.assessment.projection.recruitment
     if kind not in CURVES:
         return None
-    basis.require_effect("MSY")
+    _require_effect(basis)
     rates = np.vstack((basis.scaled(fmsy, 1 + DIFFERENCE * np.arange(-1, 2)), 0 * fmsy))
     per_recruit = basis.future.equilibrium(rates, _sex_shares(basis))
     (lighter, at_fmsy, heavier, unfished), yields = (
@@ -93,7 +98,7 @@ def recruit_curve(basis: Basis, fmsy: Floats, bmsy: float) -> RecruitCurve | Non
 
 
 def yield_curve(basis: Basis, fmsy: Floats, curve: RecruitCurve | None) -> YieldCurve:
-    basis.require_effect("the yield curve")
+    _require_effect(basis)
     rates = basis.scaled(fmsy, MULTIPLES)
     recruits = _sex_shares(basis) if curve else basis.future.recruits
     found = basis.future.equilibrium(np.vstack((rates, 0 * fmsy)), recruits)

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from gmacs_py.files import write_files
 from gmacs_py.management.outlook import Outlook
-from gmacs_py.outputs.csv_text import csv_text
 from gmacs_py.outputs.projection_reports import projection_reports
 from gmacs_py.outputs.projection_tables import draw_table, projection_table, yield_table
+from gmacs_py.spreadsheets import csv_text
 
 TABLES = {
     "projection.csv": projection_table,
