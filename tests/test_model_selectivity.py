@@ -5,7 +5,7 @@ from math import log
 
 import numpy as np
 import pytest
-from tiny_model import Curve, Fleet, Par
+from tiny_model import Curve, Fleet, Growth, Par
 from worked_model import WORKED, assert_near
 
 from gmacs_py.model.selectivity import Selectivity
@@ -65,3 +65,15 @@ def test_maximum_retention():
 def test_blocks():
     capture, _ = curves(Fleet([Curve(2, (Par(65, blocks=(55, 75)), WIDTH))]))
     assert_near(capture[0, :5, 0], [1 / 4, 1 / 4, 1 / 2, 1 / 10, 1 / 10])
+
+
+def test_a_link_after_a_hundred_parameters_takes_an_earlier_one():
+    # The coefficient is parameter 103, so GMACS uses parameter 3, log(0.5), and halves 140 in 2001.
+    linked = Fleet([Curve(2, (Par(140, link=1, coefficients=(0.01,)), 6))])
+    by_class = Fleet([Curve(0, [0.5] * 50)])
+    tiny = replace(WORKED, breaks=np.arange(49.5, 100), growth=[Growth()])
+    found = replace(tiny, fleets=[by_class, by_class, linked])
+    selectivity = found.model().dynamics.selectivity
+    capture = selectivity.capture_at_size(found.evaluate().stock.curves)
+    assert_near(capture[2, 1, 0, 70 - 50], 0.5)
+    assert any("S_pars_est[3]" in warning for warning in found.assessment().warnings)

@@ -134,6 +134,18 @@ def _with_effects(
             _add(context, style, style.coefficient, label, context.tokens.row(8, label))
             for label in (f"Env_link_{stem}_par_{term + 1}" for term in range(treatment.terms))
         )
+        before = context.parameters.count(style.family) - len(names)
+        if style.family is not Family.MAIN and before >= 100:
+            # GMACS keeps only two digits of the position at which the coefficients begin.
+            names = tuple(
+                context.parameters.name(style.family, before % 100 + term + 1)
+                for term in range(len(names))
+            )
+            context.warn(
+                row.location,
+                f"the link of {stem} follows 100 parameters or more, so GMACS takes "
+                f"{', '.join(names)} in place of its coefficients; so does this run.",
+            )
         effects.append(EnvironmentEffect(years, treatment, names, Link(link), reference))
     if code:
         claim = Claim(style.owner, number, stem, row.location)
