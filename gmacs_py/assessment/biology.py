@@ -42,6 +42,17 @@ class Recruitment:
     initial_deviations: tuple[str, ...] = ()  # of early versions; they never reach the stock
 
 
+def bias_ramp(years: Integers, ramp: tuple[int, int, int, int]) -> Floats:
+    """From 0 up to 1 and back, over the four years of the ramp."""
+    start, full, last_full, end = ramp
+    rising, falling = (
+        (years - start) / max(full - start, 1),
+        (end - years) / max(end - last_full, 1),
+    )
+    stages = [years <= start, years <= full, years <= last_full, years <= end]
+    return np.select(stages, [0.0, rising, 1.0, falling], 0.0)
+
+
 @dataclass(frozen=True)
 class InitialNumbers:
     state: InitialState

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from gmacs_py.assessment.advice import Averaging, Window
 from gmacs_py.assessment.assessment import Assessment
-from gmacs_py.assessment.codes import WeightKind
 from gmacs_py.assessment.parameters import ParameterTable
+from gmacs_py.assessment.quirk_checks import with_quirk_warnings
 from gmacs_py.errors import InputError
 
 
@@ -58,12 +58,6 @@ def peeled(assessment: Assessment, years: int) -> Assessment:
         if parameter.name not in dropped
     )
 
-    warnings = assessment.warnings
-    if controls.weights.kind is WeightKind.BY_YEAR and full.sexes * full.maturities > 1:
-        warnings += (
-            "In a retrospective peel GMACS takes the weights by year of every sex and maturity "
-            "but the first from rows shifted by the peel; so does this run.",
-        )
     gears = tuple(
         replace(
             gear,
@@ -74,7 +68,7 @@ def peeled(assessment: Assessment, years: int) -> Assessment:
     )
     reference, projection = assessment.reference, assessment.projection
     first = full.first_year
-    return replace(
+    shortened = replace(
         assessment,
         dimensions=dimensions,
         controls=replace(controls, recruitment=recruitment, fishing=tuple(fishing), gears=gears),
@@ -85,8 +79,8 @@ def peeled(assessment: Assessment, years: int) -> Assessment:
             averaging=_moved_back(projection.averaging, years, first),
             resampled_years=_shortened(projection.resampled_years, years, first),
         ),
-        warnings=warnings,
     )
+    return with_quirk_warnings(shortened)
 
 
 def _gaps_moved_back(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from gmacs_py.assessment.assessment import Assessment
+from gmacs_py.assessment.quirk_checks import with_quirk_warnings
 from gmacs_py.assessment.run_controls import RunControls
 from gmacs_py.errors import InputError
 from gmacs_py.inputs.control.context import Context
@@ -49,7 +50,7 @@ def read_assessment(sources: Sources, version: str | None = None) -> Assessment:
         tried.add(candidate.layout)
         attempt = _Attempt(sources, candidate)
         try:
-            return attempt.read()
+            return with_quirk_warnings(attempt.read())
         except InputError as error:
             failures.append((attempt.words_read, candidate, error))
     _, nearest, cause = max(failures, key=lambda failure: failure[0])
@@ -77,7 +78,8 @@ class _Attempt:
         if sources.run:
             named = read_run_file(self._open(sources.run), layout)
             run = replace(named, control_file=sources.control.file)
-        dimensions, data = read_data_file(self._open(sources.data), layout)
+        data_tokens = self._open(sources.data)
+        dimensions, data = read_data_file(data_tokens, layout)
         context = Context.of(self._open(sources.control), self.version, run, dimensions, data)
         controls = (read_control_file if layout.block_groups else read_early_control_file)(context)
         reference, projection = read_projection_file(
@@ -93,5 +95,5 @@ class _Attempt:
             parameters=context.parameters.table(),
             reference=reference,
             projection=projection,
-            warnings=(*context.parameters.warnings, *context.warnings),
+            warnings=(*data_tokens.warnings, *context.parameters.warnings, *context.warnings),
         )

@@ -48,6 +48,7 @@ class Tokens:
         self.source = source
         self.position = 0
         self.block = ""
+        self.warnings: list[str] = []
         self._first_ragged_row: str | None = None
 
     @property

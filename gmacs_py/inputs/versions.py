@@ -60,6 +60,8 @@ class Layout:
     penalties: int = 13
     recruitment_deviation_bound: float = 12.0
 
+    pin_sets_selectivity: bool = True
+
     # The projection file
     strategy_lists: bool = True
     averaging_windows: bool = True
@@ -74,7 +76,7 @@ class Version:
     development: bool = False
 
 
-_DEVELOPMENT = {f"2.20.{number}" for number in range(23, 29)}
+_DEVELOPMENT = {"2.20.31-july", *(f"2.20.{number}" for number in range(23, 29))}
 
 # Newest first. Each row gives the features and rules that differ from the row above.
 _CHANGES: list[tuple[str, dict[str, Any]]] = [
@@ -82,14 +84,8 @@ _CHANGES: list[tuple[str, dict[str, Any]]] = [
     ("2.20.33", {"jitter_from_pin_switch": False}),
     ("2.20.32b", {}),
     ("2.20.32", {"female_growth_switch": False, "negative_lambda_counts_both_sexes": False}),
-    (
-        "2.20.31",
-        {
-            "treatments": False,
-            "mortality_deviations_count_once": False,
-            "residuals_are_per_sex": False,
-        },
-    ),
+    ("2.20.31-july", {"treatments": False, "mortality_deviations_count_once": False}),
+    ("2.20.31", {"residuals_are_per_sex": False}),
     ("2.20.30", {}),
     ("2.20.29", {}),
     (
@@ -134,6 +130,7 @@ _CHANGES: list[tuple[str, dict[str, Any]]] = [
             "block_groups": False,
             "last_shape": Shape.ONE_PARAMETER_LOGISTIC,
             "strategy_lists": False,
+            "pin_sets_selectivity": False,
             "residuals_of_both_sexes": False,
             "initial_deviations_are_fitted": True,
             "by_class_uses_first_parameter": False,
@@ -179,6 +176,7 @@ _CHANGES: list[tuple[str, dict[str, Any]]] = [
             "penalties": 9,
             "recruitment_deviation_bound": 8.0,
             "averaging_windows": False,
+            "pin_sets_selectivity": True,
             "recruitment_has_residuals": False,
             "single_sex_gets_all_recruits": False,
             "declining_logistic_takes_slope": False,

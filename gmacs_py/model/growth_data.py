@@ -9,7 +9,7 @@ import numpy as np
 
 from gmacs_py.arrays import Traced
 from gmacs_py.assessment.assessment import Assessment
-from gmacs_py.assessment.codes import GrowthDataKind, IncrementKind
+from gmacs_py.assessment.codes import GrowthDataKind
 from gmacs_py.assessment.data import IncrementData, TagData
 from gmacs_py.autodiff.indexing import Index, accumulate, take
 from gmacs_py.autodiff.special import kept_positive
@@ -19,14 +19,6 @@ from gmacs_py.model.stock import Dynamics, Stock
 from gmacs_py.model.transitions import mean_increment, spread
 
 LEAST_SHAPE = 1e-4
-FITTED_INCREMENTS = {
-    GrowthDataKind.LOGNORMAL_INCREMENTS: (IncrementKind.LINEAR,),
-    GrowthDataKind.GAMMA_INCREMENTS: (
-        IncrementKind.LINEAR,
-        IncrementKind.POWER_LAW,
-        IncrementKind.POWER_LAW_POINTS,
-    ),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,14 +27,6 @@ class IncrementFit:
     by_row: Traced
     likelihood: Traced  # (sex,)
     positive_growth_penalty: Traced
-
-
-def increments_are_fitted(assessment: Assessment) -> bool:
-    """GMACS fits increments only for some forms of growth, and goes by the males' form."""
-    data = assessment.data.growth
-    form = assessment.controls.growth.transitions[0].increment
-    fitted = assessment.rules.increments_are_fitted
-    return fitted and isinstance(data, IncrementData) and form in FITTED_INCREMENTS[data.kind]
 
 
 class Increments:

@@ -11,11 +11,12 @@ from gmacs_py.arrays import Booleans, Traced
 from gmacs_py.assessment.assessment import Assessment
 from gmacs_py.assessment.codes import InitialState, Penalty, StockRecruit
 from gmacs_py.assessment.data import IncrementData, TagData
+from gmacs_py.assessment.quirk_checks import increments_are_fitted
 from gmacs_py.autodiff.indexing import Index
 from gmacs_py.model.catch import Catch, CatchFit
 from gmacs_py.model.compositions import CompositionFit, Compositions
 from gmacs_py.model.densities import normal
-from gmacs_py.model.growth_data import IncrementFit, Increments, Tags, increments_are_fitted
+from gmacs_py.model.growth_data import IncrementFit, Increments, Tags
 from gmacs_py.model.indices import IndexFit, Indices
 from gmacs_py.model.penalties import Penalties
 from gmacs_py.model.priors import Priors

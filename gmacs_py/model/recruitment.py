@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import autograd.numpy as anp
 import numpy as np
 
-from gmacs_py.arrays import Floats, Integers, Traced
+from gmacs_py.arrays import Traced
 from gmacs_py.assessment.assessment import Assessment
+from gmacs_py.assessment.biology import bias_ramp
 from gmacs_py.assessment.codes import InitialState, RecruitSizes
 from gmacs_py.assessment.series import Series
 from gmacs_py.autodiff.indexing import Index, accumulate
@@ -39,17 +40,6 @@ class Recruits:
     def at_size(self) -> Traced:
         """(year, sex, size)"""
         return self.by_sex.reshape(*self.by_sex.shape, 1) * self.sizes
-
-
-def bias_ramp(years: Integers, ramp: tuple[int, int, int, int]) -> Floats:
-    """From 0 up to 1 and back, over the four years of the ramp."""
-    start, full, last_full, end = ramp
-    rising, falling = (
-        (years - start) / max(full - start, 1),
-        (end - years) / max(end - last_full, 1),
-    )
-    stages = [years <= start, years <= full, years <= last_full, years <= end]
-    return np.select(stages, [0.0, rising, 1.0, falling], 0.0)
 
 
 class Recruitment:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from gmacs_py.assessment.data import Data
 from gmacs_py.assessment.dimensions import Dimensions
+from gmacs_py.assessment.quirks import named
 from gmacs_py.assessment.rules import Rules
 from gmacs_py.assessment.run_controls import RunControls
 from gmacs_py.assessment.series import BlockGroup, Period, Treatment
@@ -44,8 +45,9 @@ class Context:
         register = DeviationRegister(parameters, dimensions.last_year)
         return cls(tokens, layout, version.rules, run, dimensions, data, parameters, register)
 
-    def warn(self, location: Location, message: str) -> None:
-        self.warnings.append(f"{location}: {message}")
+    def warn(self, location: Location, message: str, quirk: str | None = None) -> None:
+        warning = f"{location}: {message}"
+        self.warnings.append(named(quirk, warning) if quirk else warning)
 
     def block_group(self, row: Row, column: int, what: str) -> BlockGroup | None:
         number = row.integer(column, f"the block group for {what}", 0, len(self.block_groups))
@@ -66,7 +68,7 @@ class Context:
                 raise self.tokens.error(f"{title}; the years allowed are {first} to {last}")
             message = f"{title}, past {last}; its later years have no effect."
             if years.stop - 1 > last and not any(message in each for each in self.warnings):
-                self.warn(location, message)
+                self.warn(location, message, "block-past-end")
         return group
 
     def new_group(self, periods: Iterable[Period]) -> BlockGroup:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from gmacs_py.assessment.codes import Link
+from gmacs_py.assessment.quirks import named
 from gmacs_py.assessment.series import BlockGroup, Deviations
 from gmacs_py.errors import Location
 from gmacs_py.inputs.control.parameters import Family, ParameterCollector
@@ -102,8 +103,9 @@ class DeviationRegister:
             available = [name for series in names[found:] for name in series]
             if found != position and len(available) >= len(names[position]):
                 replaced.update(zip(names[position], available, strict=False))
-                warnings.append(
+                warning = (
                     f"{claim.location}: GMACS gives {claim.label} the deviations of "
                     f"{self._entries[found][0].label} in place of its own; so does this run."
                 )
+                warnings.append(named("misplaced-deviations", warning))
         return replaced, warnings

@@ -129,6 +129,7 @@ def read_main_parameters(context: Context, general: General) -> tuple[Series, ..
                 context.tokens.location(),
                 f"GMACS reads the blocks, link or deviations of {label} and never applies them; "
                 "nor does this run.",
+                "main-effects-unused",
             )
     return main
 

@@ -60,6 +60,7 @@ def _other_group(context: Context, row: Row, column: int, group: int) -> int | N
             row.location,
             f"with two shell conditions GMACS takes group {number} to mean group {found + 1}; "
             "so does this run.",
+            "mortality-group-numbers",
         )
     return found
 
@@ -93,6 +94,12 @@ def _read_group(
             "GMACS then takes the wrong parameters"
         )
     linked = [effect for effect in effects if isinstance(effect, EnvironmentEffect)]
+    if linked and not context.layout.treatments:
+        context.warn(
+            row.location,
+            f"this version of GMACS never sets the coefficient of the link on {stem}, so its "
+            "results depend on unset memory; this run applies the coefficient.",
+        )
     if linked and linked[0].treatment.terms > 1 and not last:
         raise row.error(
             "a link of several terms on M is implemented only for the last group with parameters: "

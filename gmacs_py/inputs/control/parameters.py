@@ -9,6 +9,7 @@ from enum import Enum
 
 from gmacs_py.assessment.codes import PriorKind
 from gmacs_py.assessment.parameters import Parameter, ParameterTable, Prior, PriorScale
+from gmacs_py.assessment.quirks import named
 from gmacs_py.errors import InputError, Location
 from gmacs_py.inputs.tokens import Row
 from gmacs_py.inputs.versions import Layout
@@ -87,10 +88,12 @@ class ParameterCollector:
         With `phase_first`, the phase stands before the prior.
         """
         at = 3 + phase_first
-        kind = row.code(at, PriorKind, f"the prior of {label}")
+        phase = row.integer(3 if phase_first else 6, f"the phase of {label}")
+        # GMACS never looks at the prior of a fixed parameter.
+        unused = phase <= 0 and row[at] not in list(PriorKind) and row[at].is_integer()
+        kind = PriorKind.UNIFORM if unused else row.code(at, PriorKind, f"the prior of {label}")
         on_bounds = kind is PriorKind.UNIFORM and uniform_on_bounds
         first, second = (row[1], row[2]) if on_bounds else (row[at + 1], row[at + 2])
-        phase = row.integer(3 if phase_first else 6, f"the phase of {label}")
         initial, lower, upper = (logarithm(row[at]) if logged else row[at] for at in range(3))
         prior = Prior(kind, first, second, prior_scale, early_weight, over_bounds)
         phase = min(phase, -1) if fixed else phase
@@ -161,12 +164,13 @@ class ParameterCollector:
         # A fleet that takes no catch has rates of zero, which GMACS adds 1e-14 to and logs.
         unused_rate = parameter.prior is None and parameter.phase <= 0 and parameter.initial < -32
         if parameter.start != parameter.initial and not unused_rate:
-            self.warnings.append(
+            warning = (
                 f"{parameter.location}: {title} has the initial value "
                 f"{shown(parameter.initial):g}, not inside its bounds, so without a pin it "
                 f"{'starts' if parameter.phase > 0 else 'is fixed'} at their middle, "
                 f"{shown(parameter.start):g}, as in ADMB."
             )
+            self.warnings.append(named("start-outside-bounds", warning))
 
     def table(self) -> ParameterTable:
         return ParameterTable(

@@ -97,6 +97,7 @@ def _choices(
                         context.tokens.location(),
                         f"{name} mirrors a later fleet, which GMACS has not yet filled in: "
                         "the curve is 1 in all but the first year of each block, in this run too.",
+                        "mirror-of-later-fleet",
                     )
                 curves[sex].append(Mirror(-code - 1))
             elif sex and not separate[fleet] and code not in WITHOUT_PARAMETERS:

@@ -127,6 +127,7 @@ def _with_effects(
             row.location,
             f"the link or deviations of {stem} cover the first year, so GMACS applies them to "
             f"{reference}, if there is one, in place of {base}; so does this run.",
+            "selectivity-link-first-year",
         )
     if link:
         treatment = context.treatment(row, TREATMENT)
@@ -145,6 +146,7 @@ def _with_effects(
                 row.location,
                 f"the link of {stem} follows 100 parameters or more, so GMACS takes "
                 f"{', '.join(names)} in place of its coefficients; so does this run.",
+                "link-after-100",
             )
         effects.append(EnvironmentEffect(years, treatment, names, Link(link), reference))
     if code:

@@ -7,6 +7,7 @@ import numpy as np
 from gmacs_py.assessment.codes import IndexKind, Maturity, Units
 from gmacs_py.assessment.data import IndexData, observable
 from gmacs_py.assessment.dimensions import Dimensions
+from gmacs_py.assessment.quirks import warning_of
 from gmacs_py.inputs import limits
 from gmacs_py.inputs.data import columns
 from gmacs_py.inputs.data.columns import Columns
@@ -45,7 +46,7 @@ def _headed_tables(tokens: Tokens, layout: Layout, count: int, dimensions: Dimen
     kinds, tables = [], []
     for series in range(count):
         tokens.block = f"index {series + 1}"
-        tokens.keyword("the units", columns.UNITS)  # GMACS takes them from each row instead
+        units, where = tokens.keyword("the units", columns.UNITS), tokens.location()
         kinds.append(tokens.keyword("the type of index", columns.INDEX_KINDS))
         heading = columns.read_heading(tokens, dimensions)
         del heading["shell"]
@@ -53,6 +54,8 @@ def _headed_tables(tokens: Tokens, layout: Layout, count: int, dimensions: Dimen
         found = columns.year_and_season(table, 1, dimensions)
         found |= columns.repeated(table, series=series, **heading)
         found |= _measurements(table, 3, found, count, dimensions)
+        if (found["units"] != units).any():
+            tokens.warnings.append(f"{where}: {warning_of('index-units-column')}")
         if not layout.index_number_column:
             found["series"] = found["variance_series"]
         tables.append(found)

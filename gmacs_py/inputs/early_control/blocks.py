@@ -162,5 +162,6 @@ def _with_parameters_used(context: Context, blocks: list[Block]) -> list[Block]:
                 block.location,
                 f"after a flat or mirrored curve this version of GMACS miscounts, and starts this "
                 f"curve at {used[0]} in place of {block.parameters[0]}; so does this run.",
+                "selectivity-rows-shifted",
             )
     return found

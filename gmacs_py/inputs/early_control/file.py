@@ -88,5 +88,6 @@ def _read_weights(context: Context) -> Weights:
             context.warn(
                 tokens.location(),
                 "this version of GMACS gives females the males' weights by year; so does this run.",
+                "female-weights-from-males",
             )
     return Weights(kind, np.repeat(table, dimensions.maturities, 0).reshape(-1, table.shape[2]))

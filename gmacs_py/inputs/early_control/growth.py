@@ -154,6 +154,7 @@ def _read_periods(
             context.tokens.location(),
             "this version of GMACS applies only the first and last periods of logistic molting; "
             "so does this run.",
+            "middle-molt-periods",
         )
     group = _group(context, changes) if labels else None
     if group is None:

@@ -1,0 +1,173 @@
+"""Which quirks touch an assessment. Those that belong to one line are found by its reader."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from gmacs_py.assessment.assessment import Assessment
+from gmacs_py.assessment.biology import NaturalMortality, Probability, bias_ramp
+from gmacs_py.assessment.codes import (
+    GrowthDataKind,
+    IncrementKind,
+    InitialState,
+    Link,
+    Maturity,
+    PriorKind,
+    ProbabilityKind,
+    RecruitSizes,
+    Sex,
+    Shape,
+    Shell,
+    WeightKind,
+)
+from gmacs_py.assessment.data import IncrementData
+from gmacs_py.assessment.fleets import AsMales, Curve
+from gmacs_py.assessment.parameters import PriorScale
+from gmacs_py.assessment.quirks import warning_of
+from gmacs_py.assessment.series import Blocks, Deviations, Series
+
+Checks = Iterator[tuple[str, object]]  # a quirk's name, and whether it touches the model
+
+FITTED_INCREMENTS = {
+    GrowthDataKind.LOGNORMAL_INCREMENTS: (IncrementKind.LINEAR,),
+    GrowthDataKind.GAMMA_INCREMENTS: (
+        IncrementKind.LINEAR,
+        IncrementKind.POWER_LAW,
+        IncrementKind.POWER_LAW_POINTS,
+    ),
+}
+
+
+def increments_are_fitted(assessment: Assessment) -> bool:
+    """GMACS fits increments only for some forms of growth, and goes by the males' form."""
+    data = assessment.data.growth
+    form = assessment.controls.growth.transitions[0].increment
+    fitted = assessment.rules.increments_are_fitted
+    return fitted and isinstance(data, IncrementData) and form in FITTED_INCREMENTS[data.kind]
+
+
+def touching(assessment: Assessment) -> list[str]:
+    checks = (_priors, _recruitment, _biology, _selectivity, _observations, _peel)
+    return [name for check in checks for name, touches in check(assessment) if touches]
+
+
+def with_quirk_warnings(assessment: Assessment) -> Assessment:
+    warnings = (*assessment.warnings, *map(warning_of, touching(assessment)))
+    return replace(assessment, warnings=tuple(dict.fromkeys(warnings)))
+
+
+def _priors(assessment: Assessment) -> Checks:
+    priors = [(each, each.prior) for each in assessment.parameters if each.phase > 0 and each.prior]
+    shaped = [(each, prior) for each, prior in priors if prior.kind is not PriorKind.UNIFORM]
+    yield "added-cv-prior", any(prior.scale is PriorScale.ZERO for _, prior in shaped)
+    stretched = [prior for _, prior in shaped if prior.kind is PriorKind.BETA and prior.over_bounds]
+    yield "selectivity-beta-prior", any(prior.scale is PriorScale.NATURAL for prior in stretched)
+    multipliers = assessment.controls.log_sample_size_factors
+    yield "sample-size-prior", any(each.name in multipliers for each, _ in shaped)
+
+
+def _recruitment(assessment: Assessment) -> Checks:
+    dimensions, controls, rules = assessment.dimensions, assessment.controls, assessment.rules
+    recruitment, two_sexes = controls.recruitment, dimensions.sexes == 2
+    yield "initial-f-unused", controls.initial.state is InitialState.FISHED
+    rows = [effect for effect in recruitment.log_mean.effects if not isinstance(effect, Deviations)]
+    yield "recruitment-rows-logged", rows
+    yield "bias-ramp-second-year", np.ptp(bias_ramp(dimensions.years[1:], recruitment.bias_ramp))
+    four_groups = dimensions.maturities == dimensions.shells == 2
+    yield "recruits-added-twice", four_groups and not controls.growth.terminal_molt
+    yield "negative-lambda", controls.spawning.male_weight < 0
+    yield "residuals-of-summed-sexes", two_sexes and not rules.residuals_are_per_sex
+    yield "single-sex-recruits-halved", not (two_sexes or rules.single_sex_gets_all_recruits)
+    by_density = recruitment.sizes is RecruitSizes.DENSITY
+    yield "recruit-density-forced", by_density and not rules.recruit_tail_joins_last_class
+
+
+def _biology(assessment: Assessment) -> Checks:
+    controls, rules, data = assessment.controls, assessment.rules, assessment.data.growth
+    molting, maturing = controls.growth.molting, controls.growth.maturing
+
+    def uses(chances: tuple[Probability, ...], kind: ProbabilityKind) -> bool:
+        return any(each.kind is kind for each in chances)
+
+    first_only = rules.by_class_uses_first_parameter
+    yield "molt-by-class", first_only and uses(molting, ProbabilityKind.BY_CLASS)
+    yield "maturity-by-class", first_only and uses(maturing, ProbabilityKind.BY_CLASS)
+    yield "maturity-constant", uses(maturing, ProbabilityKind.CONSTANT)
+    logistic = uses(maturing, ProbabilityKind.LOGISTIC)
+    yield "maturity-logistic", logistic and rules.maturing_takes_mean_as_cv
+    if isinstance(data, IncrementData):
+        fitted = increments_are_fitted(assessment)
+        yield "increments-ignored", not fitted
+        gamma = data.kind is GrowthDataKind.GAMMA_INCREMENTS
+        yield "positive-growth-penalty", fitted and gamma and rules.increments_have_own_weight
+    rates = [each.rate for each in controls.natural_mortality if isinstance(each, NaturalMortality)]
+    miscounted = not rules.mortality_deviations_count_once
+    yield "mortality-deviations-miscounted", miscounted and any(map(_has_deviations, rates))
+    yield "all-captured-die", not rules.discard_mortality_applies
+
+
+def _has_deviations(series: object) -> bool:
+    effects = series.effects if isinstance(series, Series) else ()
+    return any(isinstance(effect, Deviations) for effect in effects)
+
+
+def _selectivity(assessment: Assessment) -> Checks:
+    gears, rules = assessment.controls.gears, assessment.rules
+    choices = [choice for gear in gears for choice in (*gear.capture, *gear.retention)]
+    curves = [choice for choice in choices if isinstance(choice, Curve)]
+    flat_topped = any(curve.shape is Shape.FLAT_TOPPED_DOUBLE_NORMAL for curve in curves)
+    yield "flat-top-first-parameter", flat_topped and rules.flat_top_repeats_second_parameter
+    effects = [effect for curve in curves for each in curve.parameters for effect in each.effects]
+    links = {
+        link
+        for effect in effects
+        for link in (effect.links if isinstance(effect, Blocks) else [getattr(effect, "link", 0)])
+    }
+    # Adding to a log is what one would expect: it multiplies the value.
+    yield "selectivity-effects-on-logs", links & {Link.MULTIPLY, Link.EXPONENTIAL}
+
+    data, dimensions = assessment.data, assessment.dimensions
+    gaps = {(fleet, *gap) for fleet, gear in enumerate(gears) for gap in gear.capture_gaps}
+    observed = (
+        (fleet, sex, year)
+        for table in (data.catch, data.indices, *data.compositions)
+        for fleet, code, year, modelled in zip(
+            table.fleet, table.sex, table.year, table.modelled(dimensions), strict=True
+        )
+        for sex in range(dimensions.sexes)
+        if modelled and code in (Sex.BOTH, sex + 1)
+    )
+    yield "data-outside-blocks", rules.curves_have_gaps and not gaps.isdisjoint(observed)
+
+
+def _observations(assessment: Assessment) -> Checks:
+    dimensions, controls, rules = assessment.dimensions, assessment.controls, assessment.rules
+    indices, tables = assessment.data.indices, assessment.data.compositions
+    if dimensions.sexes == 2 and rules.combined_index_is_seen_as_females:
+        gears = [controls.gears[fleet] for fleet in indices.fleet[indices.sex == Sex.BOTH]]
+        yield "combined-index", any(not isinstance(gear.capture[1], AsMales) for gear in gears)
+    yield "index-first-column", (indices.series != indices.variance_series).any()
+    yield "added-cv-sigma", any(_has_deviations(each.log_added_cv) for each in controls.indices)
+    if dimensions.maturities == 2:
+        one_sex, by_shell, by_maturity = (
+            np.concatenate([getattr(table, column) != both for table in tables])
+            for column, both in (
+                ("sex", Sex.BOTH),
+                ("shell", Shell.BOTH),
+                ("maturity", Maturity.BOTH),
+            )
+        )
+        split = one_sex & rules.compositions_by_maturity
+        yield "composition-shell-ignored", dimensions.shells == 2 and (split & by_shell).any()
+        yield "composition-maturity-ignored", (~split & by_maturity).any()
+
+
+def _peel(assessment: Assessment) -> Checks:
+    dimensions = assessment.dimensions
+    if dimensions.peel:
+        yield "peeled-catch-constant", (assessment.data.catch.year > dimensions.last_year).any()
+        by_year = assessment.controls.weights.kind is WeightKind.BY_YEAR
+        yield "peeled-weights-shifted", by_year and dimensions.sexes * dimensions.maturities > 1

@@ -1,0 +1,85 @@
+"""What GMACS computes that looks unintended. We compute the same, and warn under these names."""
+
+from __future__ import annotations
+
+QUIRKS = {
+    # Parameters and priors
+    "start-outside-bounds": "an initial value on or outside its bounds is moved to their middle",
+    "added-cv-prior": "the prior on an additional CV is evaluated at zero, so it has no effect",
+    "selectivity-beta-prior": "a beta prior on selectivity scales the value by the logged bounds",
+    "sample-size-prior": "both values of the prior on a sample size multiplier are logged",
+    "block-past-end": "the years of a block after the model's end have no effect",
+    "misplaced-deviations": "deviations of M, catchability or additional CV may be taken from "
+    "another series",
+    "link-after-100": "a link that follows 100 parameters takes earlier ones as its coefficients",
+    # Recruitment and initial numbers
+    "initial-f-unused": "the rows of initial F are never used, so the start is unfished",
+    "main-effects-unused": "of the main parameters, only mean recruitment varies over years",
+    "recruitment-rows-logged": "the rows of mean recruitment's blocks and link coefficients are "
+    "logged on input, though the row of Log(Rbar) is not",
+    "bias-ramp-second-year": "the second year's bias correction is used for all later years",
+    "recruits-added-twice": "with two maturity states, two shell conditions and no terminal molt, "
+    "recruits are added to both the immature and the mature crab",
+    "negative-lambda": "with a negative lambda, spawning biomass is still lambda * males + "
+    "(1 - lambda) * females, so males count against it",
+    "residuals-of-summed-sexes": "recruitment residuals hold the sum of both sexes against the "
+    "mean for one, which adds log(2) to each. Builds of July 2025 did not, and "
+    "--gmacs-version 2.20.31-july follows those",
+    "single-sex-recruits-halved": "a model with one sex gets only the males' share of the recruits",
+    "recruit-density-forced": "the sizes of recruits follow the density made for Tanner crab, with "
+    "no control to choose it",
+    # Growth and mortality
+    "molt-by-class": "every class takes the first class's probability of molting",
+    "maturity-by-class": "every class takes the first class's probability of maturing",
+    "maturity-constant": "a constant probability of maturing is zero",
+    "maturity-logistic": "the logistic probability of maturing takes its mean as its CV too, and "
+    "falls with size",
+    "middle-molt-periods": "only the first and last periods of logistic molting apply",
+    "increments-ignored": "the molt increment data are left out of the objective, for this version "
+    "or this form of growth",
+    "positive-growth-penalty": "should a predicted increment fall to zero, its penalty is never "
+    "reset and grows with every call; here it counts once for each phase",
+    "mortality-group-numbers": "a group that M refers to is counted along with shell conditions",
+    "mortality-deviations-miscounted": "after their first year, deviations of M count twice and a "
+    "walk in M stands still",
+    "all-captured-die": "every crab captured dies, whatever the discard mortality, but not in "
+    "reference points and projections",
+    "female-weights-from-males": "females take the males' weights by year",
+    # Selectivity
+    "flat-top-first-parameter": "the flat-topped double normal uses its second parameter in place "
+    "of its first",
+    "selectivity-effects-on-logs": "relative blocks, links and deviations of selectivity act on "
+    "the logged value",
+    "selectivity-link-first-year": "a link or deviations from the first year act on another "
+    "parameter",
+    "mirror-of-later-fleet": "a mirror of a later fleet is 1 in all but each block's first year",
+    "selectivity-rows-shifted": "a curve after a flat or mirrored one takes earlier rows",
+    "data-outside-blocks": "there are data in years that no block of the fleet's selectivity "
+    "covers, where it is 1 in every class",
+    # Observations
+    "combined-index": "an index of both sexes applies the females' selectivity to both",
+    "index-first-column": "an index row's first column picks its additional CV, not its "
+    "catchability",
+    "index-units-column": "an index's units come from each row, not from the table's heading",
+    "added-cv-sigma": "deviations of an additional CV take the sigma of the catchability's row",
+    "composition-shell-ignored": "with two maturity states, a composition of one sex is predicted "
+    "for both shell conditions together",
+    "composition-maturity-ignored": "a composition that names a maturity is predicted for mature "
+    "and immature crab together",
+    # Retrospective peels
+    "peeled-catch-constant": "catch rows of the peeled years keep their constant term in the "
+    "likelihood",
+    "peeled-weights-shifted": "in a retrospective peel the weights by year of every sex and "
+    "maturity but the first come from rows shifted by the peel",
+}
+
+
+def named(name: str, message: str) -> str:
+    """A warning, marked with the name under which docs/versions.md lists its quirk."""
+    if name not in QUIRKS:
+        raise KeyError(name)
+    return f"{message} [{name}]"
+
+
+def warning_of(name: str) -> str:
+    return named(name, f"As in GMACS, {QUIRKS[name]}.")
