@@ -23,7 +23,7 @@ from gmacs_py.assessment.codes import (
     Shell,
     WeightKind,
 )
-from gmacs_py.assessment.data import IncrementData
+from gmacs_py.assessment.data import CatchData, CompositionData, IncrementData, IndexData
 from gmacs_py.assessment.fleets import AsMales, Curve
 from gmacs_py.assessment.parameters import PriorScale
 from gmacs_py.assessment.quirks import warning_of
@@ -131,9 +131,10 @@ def _selectivity(assessment: Assessment) -> Checks:
 
     data, dimensions = assessment.data, assessment.dimensions
     gaps = {(fleet, *gap) for fleet, gear in enumerate(gears) for gap in gear.capture_gaps}
+    tables: list[CatchData | IndexData | CompositionData] = [data.catch, data.indices]
     observed = (
         (fleet, sex, year)
-        for table in (data.catch, data.indices, *data.compositions)
+        for table in (*tables, *data.compositions)
         for fleet, code, year, modelled in zip(
             table.fleet, table.sex, table.year, table.modelled(dimensions), strict=True
         )

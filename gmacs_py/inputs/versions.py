@@ -195,6 +195,8 @@ _CHANGES: list[tuple[str, dict[str, Any]]] = [
             "tagging_emphasis": 0.0,
             "penalties": 8,
             "recruit_sizes_as_chosen": False,
+            "mean_recruits_by_sex": False,
+            "future_has_terminal_molt": False,
             "spawners_are_mature_state": False,
             "discard_mortality_applies": False,
             "compositions_by_maturity": False,
