@@ -259,8 +259,8 @@ def _numbers(results: Results) -> Iterator[str]:
     groups, body = stock_rows.all_groups(numbers.values), []
     for sex, maturity, shell in np.ndindex(2, dimensions.maturities, dimensions.shells):
         maturity = dimensions.maturities - 1 - maturity
-        # GMACS lists old-shell females wherever there are old-shell males.
-        if sex < dimensions.sexes or shell:
+        # With one sex, GMACS still lists every group of females but the immature new-shell.
+        if sex < dimensions.sexes or shell or not maturity:
             name, age = ("male", "female")[sex], ("new", "old")[shell]
             label = f"{name} {('mature', 'immature')[maturity]} {age}_shell"
             body.append(f"\n# N({name}s_{('mature', 'imature')[maturity]}_{age})\n")

@@ -12,8 +12,8 @@ from gmacs_py.outputs.reports.text import lines, vector
 from gmacs_py.outputs.results import Results
 from gmacs_py.outputs.tables.parameters import NEAR_BOUND, parameters
 
-# GMACS reports these for every parameter of fishing, whatever its real bounds.
-FISHING_BOUNDS = (-1000.0, 1000.0)
+# GMACS reports plus and minus these as the bounds, whatever the real ones are.
+FISHING_LIMIT, RECRUITMENT_LIMIT = 1000.0, 8.0
 
 
 @dataclass(frozen=True)
@@ -46,10 +46,11 @@ def parameter_rows(results: Results) -> list[ParameterRow]:
         catch.fished(assessment.dimensions, females=females).sum(axis=(1, 2))
         for females in (False, True)
     )
-    fishing, unused = set(), set()
+    limits = dict.fromkeys(assessment.controls.recruitment.deviations, RECRUITMENT_LIMIT)
+    unused = set()
     for fleet, count, females in zip(fleets, events, female_events, strict=True):
-        fishing |= {fleet.log_mean, *fleet.deviations}
-        fishing |= {fleet.female_offset, *fleet.female_deviations}
+        names = (fleet.log_mean, *fleet.deviations, fleet.female_offset, *fleet.female_deviations)
+        limits.update(dict.fromkeys(names, FISHING_LIMIT))
         unused |= {*fleet.deviations[count:], *fleet.female_deviations[females:]}
     # GMACS's numbering passes over the female deviations of all but the last fleet a second time.
     skipped = sum(len(fleet.female_deviations) for fleet in fleets) - int(female_events[-1])
@@ -62,6 +63,7 @@ def parameter_rows(results: Results) -> list[ParameterRow]:
         if parameter.name in unused:
             continue
         number += 1 + skipped * (parameter.name in after_fishing)
+        limit = limits.get(parameter.name)
         rows.append(
             ParameterRow(
                 number,
@@ -69,7 +71,7 @@ def parameter_rows(results: Results) -> list[ParameterRow]:
                 table["estimate"][at],
                 parameter.phase,
                 counts[at],
-                FISHING_BOUNDS if parameter.name in fishing else (parameter.lower, parameter.upper),
+                (-limit, limit) if limit else (parameter.lower, parameter.upper),
                 table["prior_penalty"][at],
                 table["gradient"][at],
                 errors[at],

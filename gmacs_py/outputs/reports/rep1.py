@@ -79,7 +79,7 @@ def _recruits_and_weights(results: Results) -> Iterator[str]:
     dimensions, recruits = results.assessment.dimensions, results.evaluation.stock.recruits
     sizes = processes.recruit_sizes(results).columns()
     yield _section("R_z", "sex size est ", records(8, *sizes.values()))
-    yield dataframe("R_y", "year   est ", records(8, dimensions.years, recruits.by_sex.sum(axis=1)))
+    yield dataframe("R_y", "year   est ", records(8, dimensions.years, np.exp(recruits.log_total)))
     by_sex = Grid.over(dimensions, "recruits", "year sex", recruits.by_sex).columns()
     yield dataframe("R_yx", "year  sex  est ", records(8, *by_sex.values()))
     weights = processes.weights(results).ordered("sex maturity year size")
