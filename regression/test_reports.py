@@ -1,11 +1,10 @@
 """Every report against ADMB's at its optimum, label by label and number by number."""
 
-import numpy as np
 import pytest
 
 from gmacs_py.cli.main import main
 from regression import archive
-from regression.report_comparison import TITLE, differences, lines_of
+from regression.report_comparison import differences, lines_of
 
 CASES = ("smbkc-2026", "snow-2025", "bbrkc-2026", "aigkc-two-sex-2026")
 REPORTS = ("Gmacsall.out", "Gmacsall.std", "gmacs.rep", "gmacs.rep1", "gmacs.par", "gradient.dat")

@@ -25,28 +25,36 @@ def shown(results: Results, errors: Floats) -> Floats:
     return errors if results.covariance else np.zeros(errors.shape)
 
 
+def _zeros(results: Results, count: int) -> Estimates:
+    slopes = np.zeros((count, results.fit.is_free.sum())) if results.covariance else None
+    return Estimates(np.zeros(count), np.zeros(count), slopes)
+
+
 def reference_estimates(results: Results) -> Estimates:
     points = results.advice.points
     recruits = [points.mean_recruitment]
     if results.assessment.dimensions.sexes == 1:
-        slopes = points.mean_recruitment.jacobian
-        none = None if slopes is None else np.zeros(slopes.shape)
-        recruits.append(Estimates(np.zeros(1), np.zeros(1), none))
+        recruits.append(_zeros(results, 1))
     whole = [points.unfished_biomass, points.bmsy, points.status, points.ofl]
     return end_to_end([*recruits, *whole, points.fmsy, points.fofl, points.ofl_by_fleet])
 
 
 def gathered(results: Results) -> Estimates:
     """GMACS's ParsOut: the free parameters, then whatever gmacs.dat asks errors for."""
-    run = results.assessment.run
-    wanted = [
-        (reference_estimates(results), run.reference_point_errors),
+    run, dimensions = results.assessment.run, results.assessment.dimensions
+    parts = [results.free_parameters]
+    if run.reference_point_errors:
+        parts.append(reference_estimates(results))
+    for series, asked in (
         (results.log_recruits, run.recruitment_errors),
         (results.log_spawning_biomass, run.spawning_biomass_errors),
         (results.mean_fishing, run.mean_fishing_errors),
         (results.log_dynamic_unfished, run.unfished_biomass_errors),
-    ]
-    return end_to_end([results.free_parameters, *(part for part, asked in wanted if asked)])
+    ):
+        # Room is kept for the years that a peel removes.
+        room = len(series.values) // dimensions.year_count * dimensions.peel
+        parts += [series, _zeros(results, room)] if asked else []
+    return end_to_end(parts)
 
 
 def reference_rows(results: Results, whole: list[str], by_fleet: list[str]) -> str:
