@@ -80,7 +80,7 @@ def _binary_files(covariance: Covariance) -> tuple[bytes, bytes]:
     held = np.flatnonzero((covariance.scales == 0) & (np.diag(hessian) > 0))
     inverse[held, held] = 1 / hessian[held, held]
     if covariance.positive_definite and np.diag(inverse).all():
-        hessian = np.linalg.inv(inverse)  # which includes the barrier that ADMB puts at bounds
+        hessian[:] = np.linalg.inv(inverse)  # which includes the barrier that ADMB puts at bounds
 
     def packed(matrix: Floats) -> bytes:
         count, flag = struct.pack("=i", len(x)), struct.pack("=i", SINE_BOUNDS)
