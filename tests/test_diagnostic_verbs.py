@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from tiny_model import Catch, Composition, Par, Survey, Tiny
+from tiny_model import Catch, Composition, Curve, Fleet, Par, Survey, Tiny
 
 from gmacs_py.assessment.retrospective import peeled
 from gmacs_py.cli.main import main
@@ -20,7 +20,9 @@ from gmacs_py.outputs import diagnostic_files
 from gmacs_py.outputs.diagnostic_figures import TABLES, diagnostic_figure
 from gmacs_py.running import load
 
-TINY = Tiny(years=8, reference_points=True)
+# Selectivity is fixed, as these data would give it several optima.
+POT = Fleet([Curve(2, (70, 6))], [Curve(2, (75, 3))], retains=True, rate=0.2, phase=1)
+TINY = Tiny(years=8, fleets=(POT, Fleet(), Fleet([Curve(2, (55, 8))])), reference_points=True)
 
 
 @pytest.fixture
