@@ -1,5 +1,7 @@
 """Every report against ADMB's at its optimum, label by label and number by number."""
 
+import re
+
 import pytest
 
 from gmacs_py.cli.main import main
@@ -7,6 +9,7 @@ from regression import archive
 from regression.report_comparison import differences, lines_of
 
 CASES = ("smbkc-2026", "snow-2025", "bbrkc-2026", "aigkc-two-sex-2026")
+WITH_ERRORS = CASES[:2]  # ADMB ran the others without a Hessian
 REPORTS = ("Gmacsall.out", "Gmacsall.std", "gmacs.rep", "gmacs.rep1", "gmacs.par", "gradient.dat")
 # ADMB's estimates reach us through the 12 digits of gmacs.par.
 FIGURES = 1e-6
@@ -53,7 +56,7 @@ def run_at_optimum(tmp_path_factory):
             control = case.copy_inputs(tmp_path_factory.mktemp(name))
             flags = ["--maxfn", "0", "--pin", str(admb / "gmacs.par")]
             flags += case.expected.get("flags", [])
-            flags += [] if (admb / "gmacs.std").exists() else ["--nohess"]
+            flags += [] if name in WITH_ERRORS else ["--nohess"]
             assert main(["run", str(control), *flags]) == 0
             done[name] = control.parent
         return done[name], admb
@@ -64,14 +67,14 @@ def run_at_optimum(tmp_path_factory):
 @pytest.mark.parametrize(
     ("name", "report"),
     [(name, report) for name in CASES for report in REPORTS]
-    + [(name, "gmacs.std") for name in CASES[:2]],
+    + [(name, "gmacs.std") for name in WITH_ERRORS],
 )
 def test_report_is_admbs(run_at_optimum, name, report):
     folder, admb = run_at_optimum(name)
     ours, theirs = lines_of(folder / report), lines_of(admb / report)
     if report == "gmacs.rep":
         ours = ours[: ours.index("selectivity")]  # where the blocks of older versions begin
-    found = differences(ours, theirs, tolerance_for(report, (admb / "gmacs.std").exists()))
+    found = differences(ours, theirs, tolerance_for(report, name in WITH_ERRORS))
     assert not found, f"{len(found)} differences:\n" + "\n".join(found[:20])
 
 
@@ -81,3 +84,33 @@ def test_the_comparison_notices_labels_words_and_last_digits():
 
     assert count("male  1.2346 7.0") == 0
     assert [count(each) for each in ("Male 1.2345 7", "male 1.2347 7", "male 1.2345")] == [1, 1, 1]
+
+
+def named_blocks(path):
+    blocks, rows = {}, []
+    for line in lines_of(path):
+        if re.match(r"(?!nan)[A-Za-z#]", line):
+            rows = blocks[line] = []
+        elif line:
+            rows.append(line)
+    return blocks
+
+
+# docs/outputs.md explains each of these.
+OLDER_BLOCKS_LEFT_OUT = {"slx_control_in", "slx_control", "xi", "rec_ini", "spr_yield"}
+OLDER_BLOCKS_THAT_DIFFER = {
+    *("slx_capture", "slx_retaind", "slx_discard", "priorDensity"),  # 2.20.34's form
+    *("sdnr_MAR_cpue", "dyn_Bzero"),  # left at zero by ADMB
+    "sdnr_MAR_lf",  # has NaN
+    "molt_probability",  # with a terminal molt this was the probability of maturing
+    *("nloglike", "Growth_like"),  # both sexes' increments were counted under the males
+}
+
+
+def test_blocks_of_older_versions_are_theirs(run_at_optimum):
+    ours, theirs = (named_blocks(at / "gmacs.rep") for at in run_at_optimum("snow-2023-m23.3a"))
+    assert set(theirs) - set(ours) == OLDER_BLOCKS_LEFT_OUT
+    compared = set(theirs) - OLDER_BLOCKS_LEFT_OUT - OLDER_BLOCKS_THAT_DIFFER
+    found = {name: differences(ours[name], theirs[name], lambda *_: FIGURES) for name in compared}
+    assert len(compared) > 100
+    assert not {name: each[:2] for name, each in found.items() if each}

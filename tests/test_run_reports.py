@@ -1,6 +1,7 @@
 """What a run says and writes, on a small model. regression/ holds the reports to ADMB's."""
 
 import io
+import os
 import re
 import subprocess
 import sys
@@ -179,10 +180,16 @@ def test_progress_is_plain_in_a_log_and_redrawn_on_a_terminal(monkeypatch, termi
     assert ("\r" in stream.getvalue()) if terminal else stream.getvalue() == line
 
 
-def test_a_run_imports_nothing_heavy(tmp_path):
+def test_a_run_imports_nothing_heavy_and_outlives_its_console(tmp_path):
     script = (
-        "import sys; from gmacs_py.cli.main import main; main(['run', sys.argv[1], '--maxfn', '0'])"
-        "; sys.exit(sorted({'pandas', 'matplotlib', 'scipy.stats'} & set(sys.modules)) or 0)"
+        "import sys; from gmacs_py.cli.main import main; code = main(['run', sys.argv[1]])"
+        "; sys.exit(sorted({'pandas', 'matplotlib', 'scipy.stats'} & set(sys.modules)) or code)"
     )
-    done = subprocess.run([sys.executable, "-c", script, TINY.write(tmp_path)], capture_output=True)
-    assert done.returncode == 0, done.stderr
+    call = [sys.executable, "-c", script, TINY.write(tmp_path / "\u87f9")]
+    ascii_console = {**os.environ, "PYTHONIOENCODING": "ascii"}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(call, env=ascii_console, **pipes) as process:
+        process.stdout.close()
+        said = process.stderr.read()
+    assert (process.returncode, said) == (0, b"")
+    assert (tmp_path / "\u87f9" / "gmacs.std").exists()

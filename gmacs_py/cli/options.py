@@ -9,6 +9,7 @@ from pathlib import Path
 
 from gmacs_py.estimation.fit import FitSettings
 from gmacs_py.running import Loaded, load
+from gmacs_py.version_notes import version_notes
 
 
 def count(text: str) -> int:
@@ -37,7 +38,7 @@ def announced(loaded: Loaded) -> Loaded:
     """Says which version, pin and warnings apply."""
     for line in provenance(loaded):
         print(line)
-    warn(loaded.warnings)
+    warn([*loaded.warnings, *version_notes(loaded)])
     return loaded
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import math
 import signal
 import sys
@@ -12,6 +11,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from gmacs_py.cli.console import forgiving_console
 from gmacs_py.cli.main import BAD_INPUT, DONE, NOT_CONVERGED
 from gmacs_py.cli.options import provenance, warn
 from gmacs_py.cli.progress import shown_progress
@@ -103,12 +103,9 @@ def _jittered(jitter: Jitter) -> str:
 
 def guarded(work: Callable[[], int], folder: Path) -> int:
     """The exit code of `work`. If it fails, says why, and that the folder's results are old."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
     before = _stamp(folder)
     try:
-        with _termination_as_interrupt():
+        with _termination_as_interrupt(), forgiving_console():
             return work()
     except BaseException as error:
         if isinstance(error, InputError):

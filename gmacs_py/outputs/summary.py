@@ -23,7 +23,7 @@ COMPONENTS = {
 
 
 def summary(results: Results) -> str:
-    sections = (_objective(results), _trust(results), _advice(results))
+    sections = (_objective(results), _trust(results), _advice(results) + _report_notes(results))
     return "\n".join("".join(f"{line}\n" for line in section) for section in sections)
 
 
@@ -119,3 +119,9 @@ def _advice(results: Results) -> list[str]:
         unit = table["unit"][at].replace("unknown", "(the data's unit of weight)")
         lines.append(f"  {title:{width}}{table['estimate'][at]:14.6g}{error}  {unit}".rstrip())
     return lines + notes
+
+
+def _report_notes(results: Results) -> list[str]:
+    dimensions = results.assessment.dimensions
+    note = "Note: as with ADMB, N(females_mature) in Gmacsall.out includes the immature females."
+    return [note] if dimensions.sexes == dimensions.maturities == 2 else []

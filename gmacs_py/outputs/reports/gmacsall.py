@@ -7,7 +7,6 @@ from datetime import datetime
 
 import numpy as np
 
-from gmacs_py.assessment.codes import Penalty
 from gmacs_py.outputs.reports import derived, fit_rows, heading, stock_rows
 from gmacs_py.outputs.reports.blocks import LIKELIHOODS, Blocks
 from gmacs_py.outputs.reports.parameter_rows import ParameterRow, gmacsall_rows
@@ -38,10 +37,19 @@ OTHER_TITLES = {
     "positive_growth": "Positive_growth_penalty",
     "total": "Total",
 }
-PENALTY_TITLES = (
-    *("Mean_Fbar=0", "Mean_Fdev", "Rec_dev", "Sex_ratio", "Molt_prob", "Smooth_select"),
-    *("Init_numbers", "Fdevs_(flt)", "Fdovs_(flt)", "SelDevs"),
-)
+# By position in the control file's list of emphasis factors.
+PENALTY_TITLES = {
+    1: "Mean_Fbar=0",
+    2: "Mean_Fdev",
+    6: "Rec_dev",
+    7: "Sex_ratio",
+    8: "Molt_prob",
+    9: "Smooth_select",
+    10: "Init_numbers",
+    11: "Fdevs_(flt)",
+    12: "Fdovs_(flt)",
+    13: "SelDevs",
+}
 
 
 def gmacsall(results: Results, blocks: Blocks, parameters: list[ParameterRow]) -> str:
@@ -117,8 +125,8 @@ def _likelihoods(results: Results, blocks: Blocks) -> Iterator[str]:
     yield _listed(
         "--Penalties",
         *(
-            f"{penalty.value}. {title}:{vector(blocks.penalties[penalty])}"
-            for penalty, title in zip(Penalty, PENALTY_TITLES, strict=False)
+            f"{number}. {title}:{vector(blocks.penalties[number])}"
+            for number, title in PENALTY_TITLES.items()
         ),
         f"\nMaximum gradient: {gradient[np.abs(gradient).argmax()]:.8f}",
     )
@@ -252,7 +260,10 @@ def _numbers(results: Results) -> Iterator[str]:
     dimensions, numbers = results.assessment.dimensions, processes.numbers(results)
     years = np.array(numbers.axes["year"])
     yield f"\n{RULE}# Numbers-at-size\n"
-    for name, sums in stock_rows.group_sums(numbers.values).items():
+    by_name = stock_rows.group_sums(numbers.values)
+    if dimensions.sexes == 2:  # GMACS counts immature females as mature here
+        by_name.update(females_mature=by_name["females"], females_immature=0 * by_name["females"])
+    for name, sums in by_name.items():
         yield f"\n# N({name})\n" + "\n" * (name != "females_immature")
         rows = records(8, years, row_texts(sums, 8))
         yield dataframe(f"N({name})", f"Year {_counted(dimensions.classes)}", rows)

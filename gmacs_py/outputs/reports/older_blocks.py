@@ -19,6 +19,7 @@ from gmacs_py.outputs.tables import compositions, processes
 def older_blocks(results: Results, blocks: Blocks) -> Iterator[Block]:
     *likelihoods, tagging, increments = blocks.unweighted.values()
     yield Block("nloglike", [*likelihoods, tagging + increments])
+    yield from (Block("M_devs", blocks.penalties[3, 2]), Block("Rec_ini", blocks.penalties[5, 2]))
     for section in (_dimensions, _catches, _indices, _compositions, _rates, _stock, _advice):
         yield from section(results)
 
@@ -134,6 +135,9 @@ def _rates(results: Results) -> Iterator[Block]:
     yield Block("ft", processes.fishing(results).ordered("fleet sex year season").values)
     yield Block("F", processes.fishing_at_size(results).ordered("sex year season size").values)
     yield Block("molt_probability", processes.molting(results).ordered("sex year size").values)
+    if assessment.dimensions.maturities == 2:
+        maturing = processes.maturing(results).ordered("sex year size")
+        yield Block("mature_probability", maturing.values)
     growth = list(processes.growth_blocks(results))
     yield Block("molt_increment", [increments for _, _, increments, _ in growth])
     for sex, block, _, matrix in growth:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from gmacs_py.assessment.codes import Penalty
 from gmacs_py.outputs.reports.blocks import LIKELIHOODS, Blocks
 from gmacs_py.outputs.reports.older_blocks import older_blocks
 from gmacs_py.outputs.reports.text import Block, labelled_rows, matrix
@@ -15,10 +14,18 @@ LIKELIHOOD_NAMES = (
     *("Catches_like", "Index_like", "Size_comp_like"),
     *("Recruit_pen", "Tagging_like", "Growth_like"),
 )
-PENALTY_NAMES = (
-    *("MeanF_pen ", "MeanF_dev", "Rec_dev", "Sex_ratio", "Molt_prob_smooth", "Free_sel_smooth"),
-    *("Initial_estimated_numbers_at_length", "Fevs (flt)", "Fdovs (flt)"),
-)
+# By position in the control file's list of emphasis factors.
+PENALTY_NAMES = {
+    1: "MeanF_pen ",
+    2: "MeanF_dev",
+    6: "Rec_dev",
+    7: "Sex_ratio",
+    8: "Molt_prob_smooth",
+    9: "Free_sel_smooth",
+    10: "Initial_estimated_numbers_at_length",
+    11: "Fevs (flt)",
+    12: "Fdovs (flt)",
+}
 
 
 def rep(results: Results, blocks: Blocks) -> str:
@@ -57,8 +64,8 @@ def _texts(results: Results, blocks: Blocks) -> Iterator[str]:
         found = blocks.unweighted[name] if name == "tagging" else blocks.weighted[name]
         yield Block(title, found).plain
     yield Block("Growth_posfun", blocks.closing[-1].values).plain
-    for title, penalty in zip(PENALTY_NAMES, Penalty, strict=False):
-        yield Block(title, blocks.penalties[penalty, 2]).plain
+    for number, title in PENALTY_NAMES.items():
+        yield Block(title, blocks.penalties[number, 2]).plain
     yield f"\nselectivity\n{first_and_last[0]}"
     yield from (block.plain for block in older_blocks(results, blocks))
     yield "fleetname\n" + "\n".join(dimensions.fleets) + "\n"

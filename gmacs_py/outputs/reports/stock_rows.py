@@ -17,14 +17,10 @@ def all_groups(numbers: Floats) -> Floats:
 
 
 def group_sums(numbers: Floats) -> dict[str, Floats]:
-    """(year, size) by GMACS's names, from (year, sex, maturity, shell, size).
-
-    GMACS counts immature females as mature here, and so do these.
-    """
+    """(year, size) by GMACS's names, from (year, sex, maturity, shell, size)."""
     full = all_groups(numbers)
     by_shell, by_maturity = full.sum(axis=2), full.sum(axis=3)
     by_sex = by_shell.sum(axis=2)
-    by_maturity[:, 1, 0], by_maturity[:, 1, 1] = by_sex[:, 1], 0
     kinds = {
         "": by_sex,
         "_new": by_shell[:, :, 0],
