@@ -66,7 +66,7 @@ def king_crab() -> Design:
 1            # the seasons' shares of natural mortality are the same in every year:
 0 0.44 0 0.19 0.37
 Pot Trawl_bycatch Fixed_bycatch Trawl_survey Pot_survey
-0 1 0 1 1    # fishing in each season is: 0 instantaneous, 1 continuous""",
+1 1 1 1 1    # fishing in each season is: 0 instantaneous, 1 continuous""",
         catches=[
             Series("Pot, retained numbers", fishery, (3, 1, 1, 0.03, 1, 2, 1, 0, 0.2)),
             Series("Pot, discarded numbers", observed, (3, 1, 1, 0.2, 2, 2, 1, 0, 0.2)),

@@ -1,0 +1,54 @@
+"""Imports point from the end of the flow toward its start."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+PACKAGE = Path(__file__).resolve().parent.parent / "gmacs_py"
+# Each part may import those before it. Any other top-level module stands just before cli.
+FLOW = (
+    *("release", "errors", "arrays", "files", "spreadsheets", "autodiff"),
+    *("assessment", "inputs", "model", "estimation", "management", "diagnostics", "outputs"),
+    *("*", "cli", "__main__"),
+)
+# Only the parts around them read or write files, and differentiation knows no biology.
+WITHOUT_FILES = ("assessment", "model", "autodiff", "estimation", "management")
+
+
+def rank(part):
+    return FLOW.index(part if part in FLOW else "*")
+
+
+def imported_parts(file):
+    for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{file} has a relative import"
+            modules = [f"{node.module}.{alias.name}" for alias in node.names]
+        else:
+            modules = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+        yield from (name.split(".")[1] for name in modules if name.startswith("gmacs_py."))
+
+
+@pytest.fixture(scope="module")
+def imports():
+    found = [
+        (file.relative_to(PACKAGE), file.relative_to(PACKAGE).parts[0].removesuffix(".py"), used)
+        for file in PACKAGE.rglob("*.py")
+        for used in set(imported_parts(file))
+    ]
+    assert ("model", "assessment") in {each[1:] for each in found}
+    return found
+
+
+def test_no_part_imports_a_later_one(imports):
+    assert [(str(file), used) for file, part, used in imports if rank(used) > rank(part)] == []
+
+
+def test_the_computing_parts_do_not_touch_files(imports):
+    touching = [
+        (str(file), used)
+        for file, part, used in imports
+        if part in WITHOUT_FILES and used in ("inputs", "files", "spreadsheets")
+    ]
+    assert touching == []
