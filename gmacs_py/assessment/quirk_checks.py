@@ -24,7 +24,7 @@ from gmacs_py.assessment.codes import (
     WeightKind,
 )
 from gmacs_py.assessment.data import CatchData, CompositionData, IncrementData, IndexData
-from gmacs_py.assessment.fleets import AsMales, Curve
+from gmacs_py.assessment.fleets import Curve
 from gmacs_py.assessment.parameters import PriorScale
 from gmacs_py.assessment.quirks import warning_of
 from gmacs_py.assessment.series import Blocks, Deviations, Series
@@ -147,9 +147,8 @@ def _selectivity(assessment: Assessment) -> Checks:
 def _observations(assessment: Assessment) -> Checks:
     dimensions, controls, rules = assessment.dimensions, assessment.controls, assessment.rules
     indices, tables = assessment.data.indices, assessment.data.compositions
-    if dimensions.sexes == 2 and rules.combined_index_is_seen_as_females:
-        gears = [controls.gears[fleet] for fleet in indices.fleet[indices.sex == Sex.BOTH]]
-        yield "combined-index", any(not isinstance(gear.capture[1], AsMales) for gear in gears)
+    as_females = dimensions.sexes == 2 and rules.combined_index_is_seen_as_females
+    yield "combined-index", as_females and (indices.sex == Sex.BOTH).any()
     yield "index-first-column", (indices.series != indices.variance_series).any()
     yield "added-cv-sigma", any(_has_deviations(each.log_added_cv) for each in controls.indices)
     if dimensions.maturities == 2:
