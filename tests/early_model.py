@@ -48,6 +48,7 @@ class Early:
     added_cv_link: int = 0
     likelihood: int = 1
     compress: int = 0
+    multiplier: float = 1
     mortality_kind: int = 0
     nodes: Sequence[int] = ()
     factor_classes: Sequence[int] = ()
@@ -62,7 +63,7 @@ class Early:
         return self.version.startswith("2020")
 
     def texts(self):
-        run = ["tiny.dat tiny.ctl tiny.prj 0 0.1"] + ["0 0 0 0 0 0 9999"] * (not self.of_2020)
+        run = ["tiny.dat tiny.ctl tiny.prj 0 0.1", *["0 0 0 0 0 0 9999"] * (not self.of_2020)]
         parts = {
             "gmacs.dat": [run],
             "tiny.dat": self._data(),
@@ -98,7 +99,7 @@ class Early:
     def _control(self):
         sexes, march = self.sexes, self.version == "2020-03"
         initial = {1: 2, 2: sexes * self.shells * self.maturities * CLASSES}
-        main = [0.2, 0.3][:sexes] + [7, 8, 6.5, 57, 1, *[-0.05, 0.1] * (sexes - 1), -0.5, 0.7, 0.1]
+        main = [*[0.2, 0.3][:sexes], 7, 8, 6.5, 57, 1, *[-0.05, 0.1] * (sexes - 1), -0.5, 0.7, 0.1]
         main += [5 + at / 10 for at in range(initial.get(self.initial_state, 0))]
         yield [len(main)]
         yield from map(_row, main)
@@ -119,7 +120,15 @@ class Early:
         for block in self.blocks:
             effects = [] if self.of_2020 else [0, 0, block.walk, 0, 0, 0]
             for value in block.values:
-                ending = [0, 0, 1, 2, block.first, block.last, *effects]
+                ending = [
+                    0,
+                    0,
+                    1,
+                    2 if len(block.values) > 1 else -1,
+                    block.first,
+                    block.last,
+                    *effects,
+                ]
                 yield [block.gear, 1, 1, 0, value, 0.001, 200, *ending]
         yield [len(self.high_grading)]
         yield from ([1, 1, year, share, 0, 0.9, 2] for year, share in self.high_grading)
@@ -130,7 +139,16 @@ class Early:
         yield [self.added_cv_link] * (not self.of_2020)
         yield [0.2, 0.5, 2, 3, 1, -1, -12, 4, -10, 10, -10, 8]
         yield [0, 0, 2, 3, -1, -1, -12, 4, -10, 10, -10, 10]
-        yield [self.likelihood, self.compress, 1.5, -1, 1, *[2] * (not self.of_2020), 1, 1]
+        yield [
+            self.likelihood,
+            self.compress,
+            self.multiplier,
+            -1,
+            1,
+            *[2] * (not self.of_2020),
+            1,
+            1,
+        ]
 
         yield [self.mortality_kind, *[0] * (sexes - 1), 2, 0.5, *[len(self.nodes)] * sexes]
         yield [*[*self.nodes] * sexes, len(self.factor_classes), *self.factor_classes, 1]

@@ -160,6 +160,12 @@ def test_in_2020_recruitment_is_smoothed_only_before_the_last_phase():
     assert early.evaluate().penalties[name] == 0
 
 
+def test_a_sample_size_multiplier_acts_to_the_power_of_the_phase():
+    second = Early(multiplier=1.5).evaluate(2).components.compositions
+    assert second == pytest.approx(Early(multiplier=2.25).evaluate(1).components.compositions)
+    assert Early(multiplier=1.5).assessment().warnings[-1].endswith("[sample-size-compounds]")
+
+
 def test_compressed_tails_leave_the_likelihood():
     splice = Model(Early(compress=1).assessment()).compositions.splices[0]
     assert splice.kept[:2].tolist() == [[False, True, True, True], [False, True, True, False]]

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -72,7 +73,7 @@ def test_the_manual_lists_every_version():
     manual = (Path(__file__).parents[1] / "docs" / "versions.md").read_text(encoding="utf-8")
     changed = [
         older.name
-        for newer, older in zip(VERSIONS, VERSIONS[1:], strict=False)
+        for newer, older in pairwise(VERSIONS)
         if (newer.layout, newer.rules) != (older.layout, older.rules)
     ]
     assert [name for name in changed if name not in manual] == []

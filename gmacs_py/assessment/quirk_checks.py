@@ -67,6 +67,12 @@ def _priors(assessment: Assessment) -> Checks:
     yield "selectivity-beta-prior", any(prior.scale is PriorScale.NATURAL for prior in stretched)
     multipliers = assessment.controls.log_sample_size_factors
     yield "sample-size-prior", any(each.name in multipliers for each, _ in shaped)
+    logs = [assessment.parameters[name] for name in multipliers]
+    compounds = not assessment.rules.sample_size_multiplier_applies_once
+    yield (
+        "sample-size-compounds",
+        compounds and any(each.phase > 0 or each.initial for each in logs),
+    )
 
 
 def _recruitment(assessment: Assessment) -> Checks:
@@ -119,7 +125,7 @@ def _selectivity(assessment: Assessment) -> Checks:
     choices = [choice for gear in gears for choice in (*gear.capture, *gear.retention)]
     curves = [choice for choice in choices if isinstance(choice, Curve)]
     flat_topped = any(curve.shape is Shape.FLAT_TOPPED_DOUBLE_NORMAL for curve in curves)
-    yield "flat-top-first-parameter", flat_topped and rules.flat_top_repeats_second_parameter
+    yield "flat-top-first-parameter", flat_topped
     effects = [effect for curve in curves for each in curve.parameters for effect in each.effects]
     links = {
         link

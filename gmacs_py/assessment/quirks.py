@@ -47,7 +47,8 @@ QUIRKS = {
     "female-weights-from-males": "females take the males' weights by year",
     # Selectivity
     "flat-top-first-parameter": "the flat-topped double normal uses its second parameter in place "
-    "of its first",
+    "of its first. In an ADMB fit the start of the top also stays at its initial value; here it "
+    "follows the estimate",
     "selectivity-effects-on-logs": "relative blocks, links and deviations of selectivity act on "
     "the logged value",
     "selectivity-link-first-year": "a link or deviations from the first year act on another "
@@ -62,6 +63,9 @@ QUIRKS = {
     "catchability",
     "index-units-column": "an index's units come from each row, not from the table's heading",
     "added-cv-sigma": "deviations of an additional CV take the sigma of the catchability's row",
+    "sample-size-compounds": "sample sizes are multiplied again after every phase, so a multiplier "
+    "acts to the power of the phase. An estimated one can end at another value than in ADMB, "
+    "where its earlier values count too",
     "composition-shell-ignored": "with two maturity states, a composition of one sex is predicted "
     "for both shell conditions together",
     "composition-maturity-ignored": "a composition that names a maturity is predicted for mature "

@@ -72,9 +72,6 @@ class Rules:
 
     # Selectivity
     flat_one_has_margin: bool = _rule(True, "a flat curve is exactly 1, not 1 - 1e-8")
-    flat_top_repeats_second_parameter: bool = _rule(
-        True, "the flat-topped double normal uses its first parameter"
-    )
     declining_logistic_takes_slope: bool = _rule(
         True, "the declining logistic's second parameter is a width, not a slope"
     )
@@ -107,6 +104,9 @@ class Rules:
     )
     tails_compressed_by_table: bool = _rule(
         True, "tails are compressed after splicing, at 0.001, and the emptied classes are dropped"
+    )
+    sample_size_multiplier_applies_once: bool = _rule(
+        True, "the sample size multiplier is applied again after every phase"
     )
     compositions_by_maturity: bool = _rule(
         True, "compositions are predicted for mature and immature crab together"

@@ -100,7 +100,14 @@ _CHANGES: list[tuple[str, dict[str, Any]]] = [
         },
     ),
     ("2.20.27", {"lone_female_deviation_is_fixed": False}),
-    ("2.20.26", {"index_number_column": False, "combined_index_is_seen_as_females": False}),
+    (
+        "2.20.26",
+        {
+            "index_number_column": False,
+            "combined_index_is_seen_as_females": False,
+            "sample_size_multiplier_applies_once": False,
+        },
+    ),
     ("2.20.25", {}),
     ("2.20.24", {}),
     (
@@ -113,14 +120,17 @@ _CHANGES: list[tuple[str, dict[str, Any]]] = [
             "increments_have_own_weight": False,
         },
     ),
-    ("2.20.22", {}),
+    ("2.20.22", {"sample_size_multiplier_applies_once": True}),
     ("2.20.21", {"increments_are_fitted": False}),
     ("2.20.20", {}),
     ("2.20.19", {"splice_weights": SpliceWeights.SAMPLE_SIZE}),
     ("2.20.18", {}),
     ("2.20.17", {"directed_fleets_share_rate": False}),
     ("2.20.16", {}),
-    ("2.20.15", {"splice_weights": SpliceWeights.TOTAL}),
+    (
+        "2.20.15",
+        {"splice_weights": SpliceWeights.TOTAL, "sample_size_multiplier_applies_once": False},
+    ),
     ("2.20.14", {"tail_shares": False, "tails_compressed_by_table": False}),
     (
         "2.01.M.02",
@@ -137,7 +147,6 @@ _CHANGES: list[tuple[str, dict[str, Any]]] = [
             "maturing_takes_mean_as_cv": False,
             "mortality_has_size_factors": True,
             "flat_one_has_margin": False,
-            "flat_top_repeats_second_parameter": False,
             "logistic_retention_is_scaled": True,
             "retention_is_high_graded": True,
             "curves_have_gaps": True,

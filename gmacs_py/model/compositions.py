@@ -33,17 +33,24 @@ class Compositions:
     def __init__(self, assessment: Assessment, dynamics: Dynamics) -> None:
         self.splices = splices(assessment)
         self._count = len(assessment.controls.log_sample_size_factors)
+        self._multiplied_once = assessment.rules.sample_size_multiplier_applies_once
+        self._last_phase = assessment.parameters.last_phase
         alike: dict[tuple, list[Splice]] = defaultdict(list)
         for splice in self.splices:
             alone = None if splice.kept is None else splice.number
             alike[splice.control.likelihood, splice.observed.shape[1], alone].append(splice)
         self._batches = [_Batch(assessment, dynamics, members) for members in alike.values()]
 
-    def __call__(self, values: Values, stock: Stock) -> CompositionFit:
+    def multiplier_power(self, phase: int | None = None) -> int:
+        """Early versions multiply the sample sizes themselves in each phase's report."""
+        return 1 if self._multiplied_once else phase or self._last_phase
+
+    def __call__(self, values: Values, stock: Stock, phase: int | None = None) -> CompositionFit:
+        power = self.multiplier_power(phase)
         predicted, likelihood = {}, np.zeros(self._count)
         for batch in self._batches:
             proportions = batch.predict(values, stock)
-            likelihood = likelihood + batch.likelihood(values, proportions)
+            likelihood = likelihood + batch.likelihood(values, proportions, power)
             predicted.update({number: proportions[rows] for number, rows in batch.rows.items()})
         return CompositionFit([predicted[splice.number] for splice in self.splices], likelihood)
 
@@ -141,7 +148,8 @@ class _Batch:
         totals = accumulate(at_size, self._destinations).reshape(self._observed.shape)
         return totals * (1 / anp.sum(totals, axis=1, keepdims=True))
 
-    def likelihood(self, values: Values, predicted: Traced) -> Traced:
-        multiplier = anp.exp(values[self._log_multipliers]).reshape(-1, 1)
+    def likelihood(self, values: Values, predicted: Traced, power: int) -> Traced:
+        logs = values[self._log_multipliers]
+        multiplier = anp.exp(logs if power == 1 else power * logs).reshape(-1, 1)
         by_row = self._function(self._observed, predicted, self._size, multiplier)
         return accumulate(by_row, self._splices)

@@ -97,7 +97,7 @@ class Model:
         active = table.active(phase)
         stock = self.dynamics(values)
         catch, indices = self.catch(stock), self.indices(values, stock, active)
-        compositions = self.compositions(values, stock)
+        compositions = self.compositions(values, stock, phase)
         increments = self._increments(stock) if self._increments else None
         tagging = self._tags(stock) if self._tags else np.zeros(self.assessment.dimensions.sexes)
         residuals = self._recruitment_residuals(values, stock)

@@ -69,8 +69,7 @@ class _Batch:
             return curves.log_declining_logistic(
                 self._sizes, logs, self._rules.declining_logistic_takes_slope
             )
-        flat_topped = shape is Shape.FLAT_TOPPED_DOUBLE_NORMAL
-        if flat_topped and self._rules.flat_top_repeats_second_parameter:
+        if shape is Shape.FLAT_TOPPED_DOUBLE_NORMAL:
             # GMACS stores the second parameter over the first.
             logs = [logs[1], logs[1], *logs[2:]]
         return curves.FORMULAS[shape](self._sizes, *(anp.exp(column) for column in logs))
