@@ -58,7 +58,8 @@ QUIRKS = {
     "data-outside-blocks": "there are data in years that no block of the fleet's selectivity "
     "covers, where it is 1 in every class",
     # Observations
-    "combined-index": "an index of both sexes applies the females' selectivity and mortality to both",
+    "combined-index": "an index of both sexes applies the females' selectivity and mortality "
+    "to both",
     "index-first-column": "an index row's first column picks its additional CV, not its "
     "catchability",
     "index-units-column": "an index's units come from each row, not from the table's heading",
