@@ -15,7 +15,8 @@ from gmacs_py.cli.main import main
 from gmacs_py.errors import InputError
 from gmacs_py.inputs.folder import find_files
 from gmacs_py.inputs.pin import read_pin
-from gmacs_py.outputs.run_folder import ECHO_FILES, RESULT_FILES, RunFolder
+from gmacs_py.inputs.writing.echoes import ECHO_FILES
+from gmacs_py.outputs.run_folder import RESULT_FILES, RunFolder
 
 EVALUATE = ("--maxfn", "0", "--nohess")
 

@@ -17,6 +17,7 @@ from gmacs_py.cli.options import provenance, warn
 from gmacs_py.cli.progress import shown_progress
 from gmacs_py.errors import InputError
 from gmacs_py.estimation.fit import Fit, FitSettings, Status
+from gmacs_py.inputs.writing.echoes import echo_texts
 from gmacs_py.outputs.parameter_file import parameter_text
 from gmacs_py.outputs.result_files import result_files
 from gmacs_py.outputs.results import Results
@@ -87,6 +88,7 @@ class SingleRun:
         self, results: Results, closing: str, jitter: Jitter | None
     ) -> dict[str, str | bytes]:
         files = result_files(results)
+        files.update(echo_texts(self.loaded.files, self.loaded.assessment))
         opening, warnings = [f"gmacs_py {VERSION}", *provenance(self.loaded)], self.loaded.warnings
         if jitter:
             files["jitter.txt"] = f"{jitter.seed}\n"

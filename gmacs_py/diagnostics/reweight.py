@@ -112,6 +112,7 @@ def _why_left(assessment: Assessment, splice: Splice, method: str) -> str:
 def _suggested(assessment: Assessment, vector: Floats, numbers: list[int], method: str) -> Floats:
     """The lambdas that give the method's sample sizes, after any fixed multiplier."""
     model, found = Model(assessment), {}
+    power = model.compositions.multiplier_power()
     multipliers = assessment.parameters.positions(assessment.controls.log_sample_size_factors)
     with np.errstate(all="ignore"):
         predictions = model.evaluate(Values.constant(vector)).compositions.predicted
@@ -126,7 +127,7 @@ def _suggested(assessment: Assessment, vector: Floats, numbers: list[int], metho
             weight = METHODS[method].weight(
                 splice.observed[rows], predicted[rows], splice.sample_size[rows], sizes
             )
-            found[splice.number] = weight / np.exp(vector[multipliers[splice.number]])
+            found[splice.number] = weight / np.exp(power * vector[multipliers[splice.number]])
     return np.array([found[number] for number in numbers])
 
 

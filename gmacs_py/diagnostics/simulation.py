@@ -110,7 +110,8 @@ def _compositions(
         for each in assessment.data.compositions
     ]
     factors = assessment.controls.log_sample_size_factors
-    multipliers = np.exp(vector[assessment.parameters.positions(factors)])
+    power = model.compositions.multiplier_power()
+    multipliers = np.exp(power * vector[assessment.parameters.positions(factors)])
     shares = {}
     for splice, predicted in zip(
         model.compositions.splices, truth.compositions.predicted, strict=True

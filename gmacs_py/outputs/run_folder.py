@@ -18,7 +18,6 @@ RESULT_FILES = (
     *("gmacs.par", "gmacs.bar", "gradient.dat", "gmacs.rep", "gmacs.rep1"),
     *("Gmacsall.std", "Gmacsall.out", *ERROR_FILES, SUMMARY_FILE),
 )
-ECHO_FILES = ("gmacs_files_in.dat", "gmacs_in.dat", "gmacs_in.ctl", "gmacs_in.prj")
 ADMB_FOLDER = "admb_results"
 
 

@@ -40,9 +40,13 @@ class FittedSeries:
 
 def fitted_series(results: Results) -> list[FittedSeries]:
     assessment = results.assessment
-    logs = results.fit.vector[
-        assessment.parameters.positions(assessment.controls.log_sample_size_factors)
-    ]
+    power = results.model.compositions.multiplier_power()
+    logs = (
+        power
+        * results.fit.vector[
+            assessment.parameters.positions(assessment.controls.log_sample_size_factors)
+        ]
+    )
     pairs = zip(
         results.model.compositions.splices, results.evaluation.compositions.predicted, strict=True
     )

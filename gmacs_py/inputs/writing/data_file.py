@@ -1,0 +1,147 @@
+"""The data file, with codes on every row."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from gmacs_py.assessment.assessment import Assessment
+from gmacs_py.assessment.data import (
+    CatchData,
+    CompositionData,
+    EnvironmentSeries,
+    IncrementData,
+    IndexData,
+    TagData,
+)
+from gmacs_py.assessment.dimensions import Dimensions
+from gmacs_py.inputs.writing.sheet import BANNER, Sheet
+
+SEX_CODES = "Sex: 0 both, 1 male, 2 female"
+KIND_CODES = "Type: 0 total, 1 retained, 2 discarded"
+UNIT_CODES = "Units: 1 biomass, 2 numbers"
+MATURITY_CODES = "Maturity: 0 both, 1 mature, 2 immature"
+
+
+def data_text(assessment: Assessment, remark: str = "") -> str:
+    """`remark` is a comment for the top of the file."""
+    sheet, data = Sheet("# TheHeader", BANNER), assessment.data
+    sheet.note(*remark.splitlines())
+    _dimensions(sheet, assessment.dimensions)
+    _catch(sheet, data.catch)
+    _indices(sheet, data.indices)
+    _compositions(sheet, data.compositions)
+    _growth(sheet, data.growth)
+    _environment(sheet, data.environment)
+    sheet.named("eof", 9999)
+    return sheet.text
+
+
+def _dimensions(sheet: Sheet, dimensions: Dimensions) -> None:
+    sheet.section("Dimensions")
+    sheet.line(dimensions.first_year, "Start year")
+    sheet.line(dimensions.last_year, "End year")
+    sheet.line(dimensions.seasons, "Number of seasons")
+    sheet.line(len(dimensions.fleets), "Number of fleets")
+    sheet.line(dimensions.sexes, "Number of sexes")
+    sheet.line(dimensions.shells, "Number of shell conditions")
+    sheet.line(dimensions.maturities, "Number of maturity states")
+    sheet.line(dimensions.classes, "Number of size classes")
+    sheet.line(dimensions.recruitment_season + 1, "Season of recruitment")
+    sheet.line(dimensions.growth_season + 1, "Season of molting and growth")
+    sheet.line(dimensions.spawning_season + 1, "Season of spawning biomass")
+    sheet.line(dimensions.reporting_season + 1, "Season of reported numbers")
+    sheet.named("Number of size classes of each sex", dimensions.classes_by_sex)
+    sheet.named("size_breaks", dimensions.size_breaks)
+    vary = dimensions.season_lengths_vary
+    sheet.named("Season lengths: 1 for one row, 2 for a row a year", 1 + vary)
+    sheet.table("Share of M in each season", dimensions.season_lengths[: None if vary else 1])
+    sheet.note("fleetname")
+    for name in dimensions.fleets:
+        sheet.line(name)
+    sheet.named("Season type: 0 instantaneous, 1 continuous", dimensions.season_kinds)
+
+
+def _catch(sheet: Sheet, catch: CatchData) -> None:
+    sheet.section("Catch")
+    sheet.line(0, "Format: codes on every row")
+    sheet.line(catch.series_count, "Number of series")
+    sheet.named("Rows in each", np.bincount(catch.series, minlength=catch.series_count))
+    sheet.note(SEX_CODES, KIND_CODES, UNIT_CODES)
+    rows = np.column_stack(
+        (
+            *(catch.year, catch.season + 1, catch.fleet + 1, catch.sex, catch.reported, catch.cv),
+            *(catch.kind, catch.units, catch.multiplier, catch.effort, catch.discard_mortality),
+        )
+    )
+    for series in range(catch.series_count):
+        columns = "Year Season Fleet Sex Obs CV Type Units Mult Effort Discard_mortality"
+        sheet.table(columns, rows[catch.series == series])
+
+
+def _indices(sheet: Sheet, indices: IndexData) -> None:
+    sheet.section("Indices of abundance")
+    sheet.line(0, "Format: codes on every row")
+    sheet.line(len(indices.kinds), "Number of indices")
+    sheet.named("Type of each: 1 selected, 2 selected and retained", indices.kinds)
+    sheet.named("Number of rows", len(indices.year))
+    sheet.note(SEX_CODES, MATURITY_CODES, UNIT_CODES, "Q_index picks the additional CV")
+    rows = np.column_stack(
+        (
+            *(indices.variance_series + 1, indices.year, indices.season + 1, indices.fleet + 1),
+            *(indices.sex, indices.maturity, indices.observed, indices.cv, indices.units),
+            *(indices.timing, indices.series + 1),
+        )
+    )
+    sheet.table("Q_index Year Season Fleet Sex Maturity Obs CV Units CPUE_time RAI_id", rows)
+    sheet.line(999, "End of the indices")
+
+
+def _compositions(sheet: Sheet, tables: tuple[CompositionData, ...]) -> None:
+    sheet.section("Size compositions")
+    sheet.line(0, "Format: codes on every row")
+    sheet.line(len(tables), "Number of tables")
+    sheet.named("nSizeCompRows_in", [len(table.year) for table in tables])
+    sheet.named("nSizeCompCols_in", [table.observed.shape[1] for table in tables])
+    sheet.note(SEX_CODES, KIND_CODES, "Shell: 0 both, 1 new, 2 old", MATURITY_CODES)
+    for table in tables:
+        rows = np.column_stack(
+            (
+                *(table.year, table.season + 1, table.fleet + 1, table.sex, table.kind),
+                *(table.shell, table.maturity, table.sample_size, table.observed),
+            )
+        )
+        sheet.table("Year Season Fleet Sex Type Shell Maturity Stage1_EffN Data", rows)
+
+
+def _growth(sheet: Sheet, data: IncrementData | TagData | None) -> None:
+    sheet.section("Growth data")
+    sheet.note("0 none; increments: 1 lognormal, 4 gamma; tags: 2 by size, 3 by class")
+    sheet.named("GrowthObsType", data.kind if data else 0)
+    sheet.named("nGrowthObs", len(data.sex) if data else 0)
+    if isinstance(data, IncrementData):
+        rows = np.column_stack((data.size, data.sex, data.increment, data.cv))
+        sheet.table("Pre-molt_size Sex Increment CV", rows)
+    elif isinstance(data, TagData):
+        rows = np.column_stack(
+            (
+                *(data.release, data.sex, data.recapture, data.years_at_liberty),
+                *(data.transition + 1, data.fleet + 1, data.year, data.count),
+            )
+        )
+        sheet.table("Release Sex Recapture Years_at_liberty Matrix Fleet Year Number", rows)
+
+
+def _environment(sheet: Sheet, environment: tuple[EnvironmentSeries, ...]) -> None:
+    sheet.section("Environmental data")
+    named = any(series.name != str(number) for number, series in enumerate(environment, 1))
+    sheet.line(named, "Format: 1 if the series have names")
+    sheet.line(len(environment), "Number of series")
+    spans = []
+    for number, series in enumerate(environment, 1):
+        years = [series.first_year, series.last_year, *series.values]
+        spans.append(range(min(years), max(years) + 1))
+        span = [min(years), max(years)]
+        sheet.line([number, *span, series.name] if named else span, "First and last year")
+    for number, (series, years_of) in enumerate(zip(environment, spans, strict=True), 1):
+        for year in years_of:
+            sheet.line([number, year, series.values.get(year, 0.0), *[series.name] * named])

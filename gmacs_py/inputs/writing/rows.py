@@ -1,0 +1,129 @@
+"""The rows of parameters in a control file, and which parameter each came from."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import TypeVar
+
+from gmacs_py.assessment.assessment import Assessment
+from gmacs_py.assessment.codes import Link, PriorKind
+from gmacs_py.assessment.parameters import Prior
+from gmacs_py.assessment.series import Blocks, Deviations, EnvironmentEffect, Series
+from gmacs_py.errors import InputError
+from gmacs_py.inputs.control.parameters import Family
+from gmacs_py.inputs.control.tabled import Style
+from gmacs_py.inputs.writing.sheet import BANNER, Sheet
+
+Kind = TypeVar("Kind")
+COLUMNS = "Initial Lower_bound Upper_bound Prior_type Prior_1 Prior_2 Phase"
+PRIOR_CODES = (
+    "Prior_type: 0 uniform, 1 normal, 2 lognormal, 3 beta, 4 gamma. Phase: negative fixes."
+)
+LINK_CODES = (
+    "Block, RW_Blk: block groups. Env_L: 1 adds, 2 multiplies, 3 multiplies by exp() of treatment "
+    "Env_vr."
+)
+# How far from its initial value a parameter may go, where its version gave it no bound.
+FAR = 20.0
+
+
+class Inexpressible(InputError):
+    """GMACS 2.20.34's files have no way to say this."""
+
+    def __str__(self) -> str:
+        return f"this model cannot be written for GMACS 2.20.34: {self.cause}"
+
+
+def only(series: Series, kind: type[Kind]) -> Kind | None:
+    found = [effect for effect in series.effects if isinstance(effect, kind)]
+    if len(found) > 1:
+        raise Inexpressible(f"{series.base} changes over the years in several overlapping ways")
+    return found[0] if found else None
+
+
+def block_columns(series: Series) -> list[int]:
+    """The block group, and whether its blocks are relative."""
+    blocks = only(series, Blocks)
+    return [blocks.group.number, Link.EXPONENTIAL in blocks.links] if blocks else [0, 0]
+
+
+def effect_columns(series: Series, codes: dict[int, int] | None = None) -> list[float]:
+    """The link, its treatment, the type of deviations, the block group of both, and sigma.
+
+    `codes` are a section's own codes for deviations, where it has any.
+    """
+    link, deviations = only(series, EnvironmentEffect), only(series, Deviations)
+    if link and not all(covariate.standardised for covariate in link.treatment.covariates):
+        raise Inexpressible(
+            f"{series.base} is linked to an environmental series as it stands, and 2.20.34 "
+            "standardises every series"
+        )
+    code = deviations.link + 10 * deviations.walk if deviations else 0
+    if codes:
+        code = next(written for written, meant in codes.items() if meant == code)
+    effect = link or deviations
+    return [
+        *((link.link, link.treatment.number) if link else (0, 0)),
+        code,
+        effect.group.number if effect else 0,
+        deviations.sigma if deviations else 0.3,
+    ]
+
+
+def listed_after(series: Series) -> list[str]:
+    """The parameters of a series' blocks and link, in the order of their rows."""
+    effects = (only(series, Blocks), only(series, EnvironmentEffect))
+    return [name for effect in effects if effect for name in effect.parameters]
+
+
+class ControlSheet(Sheet):
+    def __init__(self, assessment: Assessment) -> None:
+        super().__init__(BANNER)
+        self.assessment = assessment
+        self.written: dict[Family, list[str]] = defaultdict(list)
+        self.deviations: list[Deviations] = []
+
+    def parameter(
+        self, family: Family, name: str, logged: bool = False, more: Sequence = ()
+    ) -> None:
+        """With `logged`, GMACS takes the logs of the row's value and bounds."""
+        parameter = self.assessment.parameters[name]
+        numbers = [parameter.initial, parameter.lower, parameter.upper]
+        if logged:
+            if parameter.upper == math.inf:
+                numbers[1:] = parameter.initial - FAR, parameter.initial + FAR
+            # Fourteen digits undo the rounding of exp(log(x)).
+            numbers = [
+                0.0 if math.isnan(each) else float(f"{math.exp(each):.14g}") for each in numbers
+            ]
+        prior = parameter.prior or Prior(PriorKind.UNIFORM, numbers[1], numbers[2])
+        on_bounds = prior.kind is PriorKind.UNIFORM and family is not Family.ADDED_CV
+        limits = numbers[1:] if on_bounds else [prior.first, prior.second]
+        row = [*numbers, prior.kind, *limits, parameter.phase, *more]
+        self.line(row, parameter.label)
+        self.written[family].append(name)
+
+    def keep_deviations(self, series: Series) -> None:
+        if deviations := only(series, Deviations):
+            self.deviations.append(deviations)
+
+    def tabled(self, style: Style, table: Sequence[Series]) -> None:
+        if table:
+            self.note(f"MAIN PARS: {COLUMNS} Block Blk_fn Env_L Env_vr RW RW_Blk RW_Sigma")
+        for series in table:
+            more = [*block_columns(series), *effect_columns(series, style.deviation_codes)]
+            self.parameter(style.family, series.base, style.base.logged, more)
+        if any(map(listed_after, table)):
+            self.note(f"EXTRA PARS: {COLUMNS} Relative")
+        for series in table:
+            if blocks := only(series, Blocks):
+                for name, link in zip(blocks.parameters, blocks.links, strict=True):
+                    self.parameter(
+                        style.family, name, style.block.logged, [link is Link.EXPONENTIAL]
+                    )
+            if effect := only(series, EnvironmentEffect):
+                for name in effect.parameters:
+                    self.parameter(style.family, name, style.coefficient.logged, [0])
+            self.keep_deviations(series)

@@ -1,0 +1,21 @@
+"""Every archived model converts: to the same objective, or with each difference named."""
+
+import pytest
+
+from gmacs_py.conversion.convert import converted
+from gmacs_py.running import load
+from regression import archive
+
+
+@pytest.mark.parametrize("name", archive.names())
+def test_conversion_accounts_for_the_objective(name, archived):
+    case, control = archived(name)
+    point = case.checks.get("probe") or case.checks.get("optimum") or {}
+    pin = case.file(point["pin"]) if "pin" in point else None
+    flags = case.expected.get("flags", [])
+    loaded = load(control, flags[1] if flags else None, pin)
+    conversion = converted(loaded.assessment, loaded.start)
+    gap = conversion.objective - conversion.original_objective
+    assert sum(each.change for each in conversion.differences) == pytest.approx(gap, abs=1e-6)
+    if case.version >= "2.20.32" and case.version.startswith("2.20."):
+        assert not conversion.differences
