@@ -55,7 +55,8 @@ def test_a_fit_leaves_its_results_and_no_scratch_files(tmp_path):
     inputs = contents(Tiny().write(tmp_path))
     assert run(tmp_path) == 0
     after = contents(tmp_path)
-    assert set(after) - set(ECHO_FILES) == {*inputs, *RESULT_FILES}
+    written = {name for name in after if not name.startswith("tables")}
+    assert written == {*inputs, *RESULT_FILES, *ECHO_FILES, "gmacs_results.json"}
     assert all(after[name] == content for name, content in inputs.items())
 
 

@@ -93,7 +93,7 @@ def test_an_early_model_is_echoed_in_its_own_layout(version, tmp_path):
 def test_the_named_differences_add_up_to_the_gap(version):
     assessment = Early(version).assessment()
     conversion = converted(assessment, moved(assessment.parameters, 1))
-    assert "recruitment_has_residuals" in [each.name for each in conversion.differences]
+    assert "logistic_retention_is_scaled" in [each.name for each in conversion.differences]
     gap = conversion.objective - conversion.original_objective
     assert sum(each.change for each in conversion.differences) == pytest.approx(gap, abs=1e-6)
 

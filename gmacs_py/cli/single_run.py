@@ -22,6 +22,7 @@ from gmacs_py.outputs.parameter_file import parameter_text
 from gmacs_py.outputs.result_files import result_files
 from gmacs_py.outputs.results import Results
 from gmacs_py.outputs.run_folder import SUMMARY_FILE, RunFolder, has_results
+from gmacs_py.outputs.saved import saved_files
 from gmacs_py.outputs.summary import summary
 from gmacs_py.release import VERSION
 from gmacs_py.running import Jitter, Loaded, jitter_of, run
@@ -95,6 +96,7 @@ class SingleRun:
             opening.append(_jittered(jitter))
             warnings += jitter.warnings
         opening += [f"Warning: {warning}" for warning in warnings]
+        files.update(saved_files(results, warnings))
         files[SUMMARY_FILE] = "\n".join((*opening, "", closing))
         return files
 

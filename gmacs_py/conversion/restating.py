@@ -182,7 +182,7 @@ class Restatement:
             return Series(series.base, tuple(effects))
 
         growth = self.assessment.controls.growth
-        changed = {
+        changed: dict[str, Any] = {
             name: tuple(
                 replace(each, parameters=tuple(map(ended, each.parameters)))
                 for each in getattr(growth, name)

@@ -13,7 +13,7 @@ from gmacs_py.assessment.rules import Rules, differences
 from gmacs_py.errors import InputError
 from gmacs_py.inputs.folder import ModelFiles
 from gmacs_py.inputs.reader import Sources, read_assessment
-from gmacs_py.inputs.reweighted_control import reweighted_control
+from gmacs_py.inputs.reweighted_control import WORD_OR_COMMENT, reweighted_control
 from gmacs_py.inputs.text import read_text
 from gmacs_py.inputs.versions import versions_named
 from gmacs_py.inputs.writing.control_file import control_sheet
@@ -64,12 +64,11 @@ def _with_lambdas_labelled(files: ModelFiles, assessment: Assessment) -> str:
         )
     except InputError:
         return text
-    lines = text.split("\n")
-    rows = [
-        at
-        for at, pair in enumerate(zip(lines, edited.split("\n"), strict=True))
-        if pair[0] != pair[1]
+    found = [
+        word
+        for word, other in zip(*map(WORD_OR_COMMENT.finditer, (text, edited)), strict=True)
+        if word[0] != other[0]
     ]
-    if len(rows) == 1 and len(words := lines[rows[0]].partition("#")[0].split()) == len(changed):
-        lines[rows[0]] = f"{' '.join(words)} # {LAMBDA_LABEL}"
-    return "\n".join(lines)
+    row = " ".join(word[0] for word in found)
+    before, after = text[: found[0].start()].rstrip(" \t"), text[found[-1].end() :]
+    return before.removesuffix("\n") + f"\n{row} # {LAMBDA_LABEL}\n" + after.removeprefix("\n")

@@ -48,5 +48,9 @@ def table(results: Results, name: str) -> pd.DataFrame:
     """One of `TABLES`."""
     import pandas as pd
 
+    return pd.DataFrame(columns(results, name))
+
+
+def columns(results: Results, name: str) -> Columns:
     found = TABLES[name](results)
-    return pd.DataFrame(found.columns() if isinstance(found, Grid) else found)
+    return found.columns() if isinstance(found, Grid) else found

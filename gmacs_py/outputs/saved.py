@@ -1,0 +1,155 @@
+"""Results that load again without refitting: tidy tables as CSV, and a manifest in JSON.
+
+This format is kept by users. A change to it needs a new `FORMAT` and a migration in `load_saved`;
+adding a table, a column or an entry of `about` does not.
+"""
+
+from __future__ import annotations
+
+import io
+import json
+import math
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gmacs_py.errors import InputError, Location
+from gmacs_py.inputs.text import read_text
+from gmacs_py.outputs.results import Results
+from gmacs_py.outputs.tables import TABLES, columns
+from gmacs_py.release import VERSION
+from gmacs_py.spreadsheets import columns_text, original_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = 1
+MANIFEST = "gmacs_results.json"
+TABLE_FOLDER = "tables"
+_TYPES = {"f": "number", "i": "integer", "u": "integer", "b": "flag"}
+_DTYPES = {"number": float, "integer": np.int64, "flag": bool, "text": str}
+
+
+def _about(results: Results, warnings: Sequence[str]) -> dict[str, Any]:
+    assessment, fit, covariance = results.assessment, results.fit, results.covariance
+    dimensions, reference = assessment.dimensions, assessment.reference
+    hessian = "not computed"
+    if covariance:
+        hessian = "positive definite" if covariance.positive_definite else "not positive definite"
+    return {
+        "gmacs_py_version": VERSION,
+        "gmacs_version": assessment.version,
+        "stock": assessment.run.stock,
+        "control_file": assessment.run.control_file,
+        "weight_unit": assessment.run.weight_unit,
+        "numbers_unit": assessment.run.numbers_unit,
+        "first_year": dimensions.first_year,
+        "last_year": dimensions.last_year,
+        "peel": dimensions.peel,
+        "fleets": list(dimensions.fleets),
+        "size_breaks": dimensions.size_breaks.tolist(),
+        "classes_by_sex": list(dimensions.classes_by_sex),
+        "likelihoods": [each.likelihood.name.lower() for each in assessment.controls.compositions],
+        "objective": _finite(fit.objective),
+        "largest_gradient": _finite(fit.largest_gradient),
+        "status": fit.status.name.lower(),
+        "function_calls": fit.calls,
+        "hessian": hessian,
+        "tier": results.tier or reference.tier,
+        "directed_fleets": [
+            name
+            for name, fixed in zip(dimensions.fleets, reference.fixed_fleets, strict=True)
+            if not fixed
+        ],
+        "alpha": reference.alpha,
+        "beta": reference.beta,
+        "abc_share": reference.abc_share,
+        "warnings": list(warnings),
+        "advice_notes": list(results.advice.notes),
+    }
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _checksum(text: str) -> int:
+    return zlib.crc32(text.encode())
+
+
+def saved_files(results: Results, warnings: Sequence[str] = ()) -> dict[str, str]:
+    files, tables = {}, {}
+    for name in TABLES:
+        found = columns(results, name)
+        files[f"{TABLE_FOLDER}/{name}.csv"] = text = columns_text(found)
+        types = {
+            key: _TYPES.get(np.asarray(each).dtype.kind, "text") for key, each in found.items()
+        }
+        tables[name] = {"columns": types, "crc32": _checksum(text)}
+    manifest = {"format": FORMAT, "about": _about(results, warnings), "tables": tables}
+    return {**files, MANIFEST: json.dumps(manifest, indent=1) + "\n"}
+
+
+@dataclass(frozen=True, eq=False)
+class Saved:
+    files: dict[str, str]  # as `saved_files` gives them
+
+    @property
+    def about(self) -> dict[str, Any]:
+        return json.loads(self.files[MANIFEST])["about"]
+
+    @property
+    def table_names(self) -> list[str]:
+        return list(json.loads(self.files[MANIFEST])["tables"])
+
+    def table(self, name: str) -> pd.DataFrame:
+        import pandas as pd
+
+        if name not in self.table_names:
+            raise InputError(f"there is no table '{name}'; there are {', '.join(self.table_names)}")
+        types = json.loads(self.files[MANIFEST])["tables"][name]["columns"]
+        table = pd.read_csv(
+            io.StringIO(self.files[f"{TABLE_FOLDER}/{name}.csv"]),
+            dtype={column: _DTYPES[kind] for column, kind in types.items()},
+            keep_default_na=False,
+            na_values={column: [""] for column, kind in types.items() if kind == "number"},
+            float_precision="round_trip",
+        )
+        for column in (column for column, kind in types.items() if kind == "text" and len(table)):
+            table[column] = table[column].map(original_text)
+        return table
+
+
+def load_saved(folder: Path) -> Saved:
+    """Reads every file now, so that a later run in the folder cannot change what was loaded."""
+    where = Location(str(folder / MANIFEST))
+    if not (folder / MANIFEST).is_file():
+        raise InputError(
+            f"holds no results of gmacs_py: it has no {MANIFEST}", Location(str(folder))
+        )
+    files = {MANIFEST: read_text(folder / MANIFEST)}
+    try:
+        manifest = json.loads(files[MANIFEST])
+        if manifest["format"] > FORMAT:
+            cause = (
+                f"has format {manifest['format']}, from a later gmacs_py than {VERSION}; upgrade"
+            )
+            raise InputError(cause, where)
+        checksums = {
+            name: entry["crc32"]
+            for name, entry in manifest["tables"].items()
+            if name.isidentifier()
+        }
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise InputError("is damaged; run the model again", where) from None
+    for name, checksum in checksums.items():
+        file = f"{TABLE_FOLDER}/{name}.csv"
+        files[file] = read_text(folder / file)
+        if _checksum(files[file]) != checksum:
+            cause = "was edited, or is from another run than the rest; run the model again"
+            raise InputError(cause, Location(str(folder / file)))
+    return Saved(files)
