@@ -11,6 +11,7 @@ from gmacs_py.diagnostics.jitter import group_optima
 from gmacs_py.diagnostics.profile import find_parameter, likelihood_interval
 from gmacs_py.diagnostics.retro import mohns_rho
 from gmacs_py.diagnostics.seeds import seeds_from
+from gmacs_py.diagnostics.selftest import covered
 from gmacs_py.diagnostics.starts import RULES, jittered_start
 from gmacs_py.diagnostics.weights import francis, francis_as_gmacs, mcallister_ianelli
 from gmacs_py.errors import InputError
@@ -60,6 +61,14 @@ def test_likelihood_interval_is_exact_for_a_parabola():
     assert likelihood_interval(values, objectives, 2) == pytest.approx((-3, 5))
     assert likelihood_interval(values[1:], objectives[1:], 2) == pytest.approx(
         (np.nan, 5), nan_ok=True
+    )
+
+
+def test_coverage_is_of_a_lognormal_interval():
+    # 100 exp(+-0.196) is 82.2 to 121.7.
+    truth, errors = np.array([82.0, 82.5, 121.5, 122, 100]), np.array([10, 10, 10, 10, np.nan])
+    assert covered(truth, np.full(5, 100.0), errors) == pytest.approx(
+        [0, 1, 1, 0, np.nan], nan_ok=True
     )
 
 

@@ -165,6 +165,22 @@ def test_mcmc_writes_the_draws_that_its_table_describes(folder, capsys, unrender
     assert summary.set_index("quantity")["median"]["ofl"] == pytest.approx(draws["ofl"].median())
 
 
+def test_simulated_folders_fit_as_the_self_test_says(folder, unrendered):
+    assert verb("simulate", folder, "--replicates", 2, "--refit", "--index-cv", 0.05) == 0
+    (draws,), (errors, summary) = tables("simulate", folder), tables("selftest", folder)
+    second = load(folder / "simulated" / "002")
+    indices = second.assessment.data.indices
+    assert indices.observed == pytest.approx(draws["simulated"][draws["replicate"] == 2].to_numpy())
+    assert set(indices.cv) == {0.05}
+    truth = fitted(TINY.assessment())[1].stock.spawning_biomass
+    refit = fitted(second.assessment, second.start)[1].stock.spawning_biomass
+    own = errors[(errors["replicate"] == 2) & (errors["quantity"] == "biomass")]
+    assert own["relative_error"].to_numpy() == pytest.approx(refit / truth - 1, abs=1e-4)
+    assert set(summary["intervals"]) == {2}
+    assert verb("simulate", folder, "--replicates", 1) == 0
+    assert [path.parent.name for path in folder.glob("simulated/*/simulated.dat")] == ["001"]
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
@@ -175,6 +191,7 @@ def test_mcmc_writes_the_draws_that_its_table_describes(folder, capsys, unrender
         (("profile", "--parameter", "Log(R0)", "--values", 21), "within its bounds, 0 to 20"),
         (("profile", "--parameter", "Log(R0)", "--values", "nan"), "finite"),
         (("mcmc", "--acceptance", 1), "between 0 and 1"),
+        (("simulate", "--index-cv", 0), "index cv must be above zero"),
         (("mcmc", "--nohess"), "--nohess"),
     ],
 )
