@@ -8,9 +8,9 @@ from dataclasses import replace
 from gmacs_py.cli.batch import Setup, add_batch_arguments, add_seed_argument, execute_batch
 from gmacs_py.cli.main import DONE
 from gmacs_py.cli.options import count
+from gmacs_py.conversion.replicates import earlier_data_files, replicate_files
 from gmacs_py.diagnostics.simulate import simulate
 from gmacs_py.diagnostics.simulation import Sampling
-from gmacs_py.replicate_files import earlier_data_files, replicate_files
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
