@@ -12,7 +12,7 @@ FOLDER = STEM = "simulated"
 
 def replicate_files(simulation: Simulation) -> tuple[dict[str, str], list[str]]:
     """The texts by relative path, and warnings of what 2.20.34 does otherwise than the model."""
-    files = {}
+    files: dict[str, str] = {}
     for number, replicate in enumerate(simulation.replicates, 1):
         conversion = converted(replicate, simulation.truth, STEM)
         texts = dict(conversion.texts)
