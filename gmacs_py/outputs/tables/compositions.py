@@ -93,9 +93,12 @@ def composition_fits(results: Results) -> Columns:
 
 
 def composition_statistics(results: Results) -> Columns:
-    """A row for every series. The weights are multipliers of the input sample sizes."""
+    """A row for every series. The weights are multipliers of the input sample sizes.
+
+    The fit used `sample_size_factor` from the control file, and the parameter `multiplier`.
+    """
     midpoints = results.assessment.dimensions.midpoints
-    found = np.full((len(results.model.composition_emphasis), 4), np.nan)
+    found = np.full((len(results.model.composition_emphasis), 6), np.nan)
     for series in fitted_series(results):
         splice = series.splice
         # GMACS takes the columns of a joined series to run through all the classes, repeatedly.
@@ -104,8 +107,9 @@ def composition_statistics(results: Results) -> Columns:
         with np.errstate(all="ignore"):
             francis = francis_as_gmacs(*sample) if len(splice.observed) > 1 else np.nan
             weights = (francis, mcallister_ianelli(*sample))
-            found[splice.number] = (*residual_spread(series.residuals), *weights)
+            used = (splice.control.sample_size_factor, series.multiplier)
+            found[splice.number] = (*residual_spread(series.residuals), *weights, *used)
     return stacked(
-        "series sdnr mar francis_weight mcallister_ianelli_weight",
+        "series sdnr mar francis_weight mcallister_ianelli_weight sample_size_factor multiplier",
         [(np.arange(len(found)) + 1, *found.T)],
     )

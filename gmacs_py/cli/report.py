@@ -1,0 +1,37 @@
+"""The verb `report`."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from tqdm import tqdm
+
+from gmacs_py.cli.console import forgiving_console
+from gmacs_py.cli.main import DONE
+from gmacs_py.cli.options import count
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "folders", type=Path, metavar="DIR", nargs="+", help="results of gmacs_py or of ADMB"
+    )
+    parser.add_argument("--out", type=Path, metavar="DIR", help="default: the first folder")
+    parser.add_argument(
+        "--names", metavar="NAME", nargs="+", help="one for each folder; default: the folders' own"
+    )
+    parser.add_argument(
+        "--seed", type=count, default=1, metavar="K", help="for one-step-ahead residuals"
+    )
+
+
+def execute(options: argparse.Namespace) -> int:
+    from gmacs_py.outputs.html.report import FIGURES, write_report
+
+    with forgiving_console():
+        with tqdm(unit=" figures", delay=1, leave=False, disable=None) as bar:
+            page = write_report(
+                options.folders, options.out, options.names, options.seed, observer=bar.update
+            )
+        print(f"Wrote {page}, and its figures in {page.parent / FIGURES}.")
+    return DONE

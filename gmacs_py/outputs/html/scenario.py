@@ -1,0 +1,132 @@
+"""The folders that a report is on."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gmacs_py.errors import InputError, Location
+from gmacs_py.inputs.results.gmacs_reports import FILES
+from gmacs_py.inputs.results.reader import read_results
+from gmacs_py.inputs.results.report_text import file_in
+from gmacs_py.inputs.results.reported import Reported
+from gmacs_py.outputs.diagnostic_figures import TABLES
+from gmacs_py.outputs.html import wording
+from gmacs_py.outputs.saved import MANIFEST, Saved, load_saved
+
+OURS = "gmacs_py"
+# The stems of the CSV files that other verbs leave in a folder.
+STUDIES = {**TABLES, "projection": ("projection",), "yield": ("yield_curve",)}
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    position: int  # from 0; it sets the colour
+    name: str
+    path: Path
+    reported: Reported  # what every program gives
+    saved: Saved | None  # what only gmacs_py gives
+    _tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    @cached_property
+    def about(self) -> dict[str, Any]:
+        return self.saved.about if self.saved else {}
+
+    def table(self, name: str) -> pd.DataFrame:
+        assert self.saved
+        if name not in self._tables:
+            self._tables[name] = self.saved.table(name)
+        return self._tables[name]
+
+    def unit(self, of: str) -> str:
+        """Of "weight" or of "numbers"."""
+        return wording.unit(self.about.get(f"{of}_unit", ""))
+
+    def points(self, quantity: str) -> pd.DataFrame:
+        """Reference points, by fleet or sex if they have one."""
+        points = self.table("reference_points")
+        return points[points["quantity"] == quantity].set_index("group")
+
+    def is_fishery(self, fleet: str) -> bool:
+        return bool((self.table("catch_fits")["fleet"] == fleet).any())
+
+
+def detailed(scenarios: Sequence[Scenario]) -> list[Scenario]:
+    """Those with all the tables. Whatever cannot be overlaid is shown for the first of them."""
+    return [each for each in scenarios if each.saved]
+
+
+def shared_unit(scenarios: Sequence[Scenario], of: str) -> str:
+    return wording.shared_unit(each.unit(of) for each in scenarios)
+
+
+def whose(scenario: Scenario, scenarios: Sequence[Scenario]) -> str:
+    """The end of a caption on one scenario."""
+    return f" Scenario: {scenario.name}." if len(scenarios) > 1 else ""
+
+
+def studies_in(path: Path) -> list[str]:
+    return [name for name, stems in STUDIES.items() if (path / f"{stems[0]}.csv").is_file()]
+
+
+def load_scenarios(paths: Sequence[Path], names: Sequence[str] | None = None) -> list[Scenario]:
+    if names is not None and not len(set(names)) == len(names) == len(paths):
+        raise InputError(f"expected {len(paths)} different names, one for each folder")
+    pairs = zip(names or _names(paths), paths, strict=True)
+    return [Scenario(at, name, path, *_load(path)) for at, (name, path) in enumerate(pairs)]
+
+
+def _names(paths: Sequence[Path]) -> list[str]:
+    """The shortest ends of the paths that tell them apart."""
+    parts = [Path(os.path.abspath(path)).parts for path in paths]
+    for length in range(1, max(map(len, parts)) + 1):
+        names = ["/".join(each[-length:]) for each in parts]
+        if len(set(names)) == len(set(parts)):
+            break
+    return [
+        f"{name} ({at + 1})" if names.count(name) > 1 else name for at, name in enumerate(names)
+    ]
+
+
+def _load(path: Path) -> tuple[Reported, Saved | None]:
+    has_manifest = (path / MANIFEST).is_file()
+    if path.is_dir() and not any(file_in(path, name) for name in FILES):
+        if has_manifest:
+            saved = load_saved(path)
+            return _from_tables(Reported(path, OURS, {}), saved), saved
+        if studies_in(path):
+            return Reported(path, OURS, {}, notes=("it holds no results of `run`",)), None
+    reported = read_results(path)
+    if not has_manifest:
+        return reported, None
+    if reported.program != OURS:
+        note = "the tables of an earlier gmacs_py run in this folder are not used"
+        return replace(reported, notes=(*reported.notes, note)), None
+    saved = load_saved(path)
+    if "multiplier" not in saved.table("composition_statistics"):
+        raise InputError("lacks columns that a report needs; run again", Location(str(path)))
+    return _from_tables(reported, saved), saved
+
+
+def _from_tables(reported: Reported, saved: Saved) -> Reported:
+    """The tables have every digit, where the text reports are rounded."""
+    years, recruits = (saved.table(name).set_index("year") for name in ("years", "recruits"))
+    numbers = {}
+    for sex, rows in saved.table("numbers").groupby("sex", sort=False):
+        grid = rows.groupby(["year", "size"])["numbers"].sum(min_count=1).unstack()
+        numbers[f"{sex}s"] = grid.set_axis(range(1, grid.shape[1] + 1), axis="columns")
+    return replace(
+        reported,
+        numbers=reported.numbers or numbers,
+        version=saved.about["gmacs_version"],
+        objective=saved.about["objective"],
+        biomass=years["spawning_biomass"],
+        log_biomass_errors=years["log_spawning_biomass_error"],
+        recruitment={f"{sex}s": rows["recruits"] for sex, rows in recruits.groupby("sex")},
+    )
