@@ -29,6 +29,7 @@ def draw(fits: pd.DataFrame, optima: pd.DataFrame) -> Figure:
     top = max(1.0, 1.5 * fits["height"].fillna(0).max())
     bottom = min(-0.1, 1.5 * fits["height"].fillna(0).min())
     by_run.set_yscale("symlog", linthresh=1)
+    by_run.yaxis.set_major_formatter("{x:g}")
     by_run.set(xlabel="Run", ylabel=height, ylim=(bottom, top))
     style.whole_numbers(by_run)
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
@@ -37,6 +38,7 @@ def draw(fits: pd.DataFrame, optima: pd.DataFrame) -> Figure:
             shown = rows[rows["converged"]]
             axes.scatter(shown["height"], shown[name], **look)
         axes.set_xscale("symlog", linthresh=1)
+        axes.xaxis.set_major_formatter("{x:g}")
         axes.set(
             xlabel=height, ylabel=style.with_unit(name, fits["weight_unit"]), xlim=(bottom, top)
         )

@@ -10,14 +10,16 @@ from gmacs_py.outputs.diagnostic_figures import style
 
 
 def draw(steps: pd.DataFrame) -> Figure:
-    figure, panels = style.panels(3, columns=3)
+    figure, panels = style.panels(3)
     weights, *others = panels
     for at, (number, own) in enumerate(steps.groupby("composition")):
         label = style.literal(f"{number}: {own['fleet'].iloc[0]}")
         weights.plot(own["step"], own["weight"], label=label, **style.line_style(at))
     weights.set(ylabel="Multiplier of the input sample size", yscale="log")
     weights.yaxis.set_major_formatter("{x:g}")
-    weights.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    # Ticks within decades vanish altogether from an axis that spans many.
+    narrow = steps["weight"].max() < 100 * steps["weight"].min()
+    weights.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if narrow else (1,)))
     weights.yaxis.set_minor_formatter(NullFormatter())
     style.legend(weights, "Composition")
     fits = steps[steps["converged"]].drop_duplicates("step")

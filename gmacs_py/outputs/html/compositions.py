@@ -45,17 +45,18 @@ def section(scenarios: Sequence[Scenario], seed: int) -> Iterator[Item]:
     main = next(iter(found))
     for table in found[main]:
         stem, ending = f"composition-{table.number}", whose(main, scenarios)
-        yield Heading(table.name)
+        title = f"Size composition {table.name}"
+        yield Heading(title)
         yield Picture.of(
             f"{stem}-years",
             _by_year(table),
-            f"{table.name}. Observed (bars) and predicted (line) proportions in each year, all on "
-            f"one scale; n is the effective sample size.{ending}",
+            f"{title}. Observed (bars) and predicted (line) proportions in each year, on "
+            f"one scale unless marked; n is the effective sample size.{ending}",
         )
         yield Picture.of(
             f"{stem}-residuals",
             _residuals(by_name[table.name], scenarios),
-            f"{table.name}. Residuals, drawn no larger than {LARGEST_BUBBLE:g} and positive where "
+            f"{title}. Residuals, drawn no larger than {LARGEST_BUBBLE:g} and positive where "
             "more crab were seen than predicted; mean size with 95% intervals; and the one-step-"
             f"ahead residuals (seed {seed}), which follow the line if the model holds.{ending}",
         )
@@ -78,13 +79,13 @@ def _statistics(found: dict[Scenario, list[Composition]]) -> Table:
                     )
                 )
     names = ("Tables", *(["Scenario"] if len(found) > 1 else []), "Likelihood")
-    spread = ("SDNR, GMACS", "MAR, GMACS", "SDNR, one step", "MAR, one step")
+    spread = ("SDNR,\nGMACS", "MAR,\nGMACS", "SDNR,\none step", "MAR,\none step")
     return Table(
         "Fit to each series of compositions. An SDNR near 1 and a MAR near 0.67 are expected of "
         "one-step-ahead residuals. GMACS's own are of its Pearson residuals, which empty cells "
         "inflate under the robust likelihood. Weights are suggested multipliers of the input "
         "sample sizes.",
-        (*names, *spread, "Francis weight", "McAllister-Ianelli weight"),
+        (*names, *spread, "Francis\nweight", "McAllister-\nIanelli\nweight"),
         rows,
         words=len(names),
     )
@@ -122,21 +123,26 @@ def _by_year(table: Composition) -> Figure:
     count = -(-len(table.years) // depth)
     figure, panels = drawing.panels(count, columns=count, height=0.68 * depth + 0.4)
     edges, order = _edges(table.sizes), np.argsort(table.years, kind="stable")
-    tallest = _finite(np.append(table.observed, table.predicted)).max(initial=1e-6)
+    peaks = np.nan_to_num(np.fmax(table.observed, table.predicted)).max(axis=1).clip(1e-6)
+    # A tiny sample can put all its crab in one class, which must not flatten the other years.
+    tallest = peaks[peaks <= 1.4 * np.percentile(peaks, 80)].max()
+    shrink = np.ceil(peaks / tallest)
+    observed, predicted = table.observed / shrink[:, None], table.predicted / shrink[:, None]
     step, tick = 1.3 * tallest, float(f"{0.7 * tallest:.1g}")
     floors = step * np.arange(depth)[::-1]
     for column, axes in enumerate(panels):
         rows = list(zip(order[column * depth :], floors, strict=False))
         bars = [
-            np.column_stack((edges.repeat(2), floor + np.pad(table.observed[row].repeat(2), 1)))
+            np.column_stack((edges.repeat(2), floor + np.pad(observed[row].repeat(2), 1)))
             for row, floor in rows
         ]
-        lines = [np.column_stack((table.sizes, floor + table.predicted[at])) for at, floor in rows]
+        lines = [np.column_stack((table.sizes, floor + predicted[at])) for at, floor in rows]
         axes.add_collection(PolyCollection(bars, facecolors=BARS, edgecolors="0.6", lw=0.5))
         axes.add_collection(LineCollection(lines, colors=style.BLUE, linewidths=1.3))
         for row, floor in rows:
-            words_ = f" {table.years[row]}, n = {number(table.effective[row], 3)}"
-            axes.text(edges[0], floor + 0.94 * step, words_, va="top", size=8, in_layout=False)
+            remark = f" {table.years[row]}, n = {number(table.effective[row], 3)}"
+            remark += f", at 1/{shrink[row]:g} scale" if shrink[row] > 1 else ""
+            axes.text(edges[0], floor + 0.94 * step, remark, va="top", size=8, in_layout=False)
         axes.set(xlim=edges[[0, -1]], ylim=(0, step * depth), xlabel=drawing.SIZE, yticks=[])
         axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
     ticks = np.concatenate((floors, floors + tick))

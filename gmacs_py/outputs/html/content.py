@@ -54,12 +54,11 @@ class Picture:
         figure.set_dpi(DOTS_PER_INCH)
         canvas, file = FigureCanvasAgg(figure), io.BytesIO()
         canvas.draw()
-        image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-        indexed = image.quantize(method=Image.Quantize.FASTOCTREE)
+        pixels = np.asarray(canvas.buffer_rgba())
+        indexed = Image.fromarray(pixels).convert("RGB").quantize(255, Image.Quantize.FASTOCTREE)
         # Quantising averages white with its neighbours, which would print as a grey box.
-        palette = np.reshape(indexed.getpalette() or [], (-1, 3))
-        palette[palette.min(axis=1) >= 252] = 255
-        indexed.putpalette(palette.ravel().tolist())
+        indexed.putpalette([*(indexed.getpalette() or []), *[255] * 768][:765] + [255] * 3)
+        indexed.paste(255, mask=Image.fromarray(pixels.view(np.uint32)[..., 0] == 0xFFFFFFFF))
         indexed.save(file, "png", dpi=(DOTS_PER_INCH, DOTS_PER_INCH))
         return cls(name, caption, file.getvalue(), figure.get_figwidth())
 

@@ -30,9 +30,15 @@ def panels(count: int, columns: int = 2, height: float = 3.0) -> tuple[Figure, l
     figure, found = style.panels(count, columns)
     rows = -(-count // columns)
     figure.set_size_inches(WIDTH if count > 1 else 0.75 * WIDTH, height * rows + 0.4)
+    figure.set_layout_engine("constrained", h_pad=0.07, w_pad=0.07)
     for axes in found:
-        axes.ticklabel_format(axis="y", scilimits=(-4, 7))
+        axes.yaxis.set_major_formatter(tick)
     return figure, found
+
+
+def tick(value: float, _position: object = None) -> str:
+    """In full, since a power of ten in the corner of a plot is easily missed."""
+    return f"{value + 0.0:,.10g}"
 
 
 def text(words: object) -> str:
@@ -45,7 +51,7 @@ def label(axes: Axes, x: str, y: str, title: str = "", width: int = 50) -> None:
     axes.set(xlabel=text(x), ylabel=text(textwrap.fill(y, 32)))
     axes.set_title(text(textwrap.fill(title, width, max_lines=3)), fontsize="medium", y=1)
     if x == "Year":
-        axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_locator(MaxNLocator(width // 6, integer=True, steps=[1, 2, 5, 10]))
 
 
 def from_zero(axes: Axes) -> None:
@@ -74,7 +80,9 @@ def legend(figure: Figure, least: int = 2) -> None:
         handles, labels = axes.get_legend_handles_labels()
         entries = dict(zip(labels, handles, strict=True)) | entries
     if len(entries) >= least:
-        fitting = int(11 * figure.get_figwidth()) // (max(map(len, entries)) + 7)
+        letters = int(11 * figure.get_figwidth())
+        in_one_row = sum(len(each) + 7 for each in entries) <= letters
+        fitting = len(entries) if in_one_row else letters // (max(map(len, entries)) + 7)
         figure.legend(
             list(entries.values()),
             list(entries),

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gmacs_py.diagnostics.compare import compare
+from gmacs_py.outputs.html.composition_data import table_name
 from gmacs_py.outputs.html.content import Item, Note, Table
 from gmacs_py.outputs.html.scenario import Scenario, detailed, whose
 from gmacs_py.outputs.html.wording import (
@@ -58,8 +59,9 @@ def _by_series(scenario: Scenario) -> Iterator[tuple[str, ...]]:
             if component in FITS:
                 fits = scenario.table(FITS[component])
                 own = fits[fits["series"] == series]
-                fishery = len(own) > 0 and scenario.is_fishery(own["fleet"].iloc[0])
-                name = f"{series}: {series_name(own, with_kind=fishery)}"
+                name = f"{series}: {series_name(own)}"
+                if component == "compositions":
+                    name = "\n".join(table_name(scenario, x) for _, x in own.groupby("table"))
             else:
                 name = PARTS.get(component, ("males", "females"))[series - 1]
             yield sentence(COMPONENTS.get(component, component)), name, *values(row)
@@ -72,8 +74,8 @@ def parameter_section(scenarios: Sequence[Scenario]) -> Iterator[Item]:
     if detailed(scenarios):
         yield Note(
             "Estimates, errors and bounds are on the scale of gmacs.par. Where that is the log of "
-            "the control file's value, the natural value is given too. A prior has the two "
-            "numbers that the objective uses."
+            "the control file's value, the natural value is given too. Priors are as in the "
+            "control file, so most of those are on the natural value."
         )
     for each in detailed(scenarios):
         table = each.table("parameters")
@@ -84,7 +86,7 @@ def parameter_section(scenarios: Sequence[Scenario]) -> Iterator[Item]:
             "Estimated deviations and initial numbers.": table["estimated"] & routine,
             "Fixed parameters.": ~table["estimated"],
         }
-        header = ("Estimate", "Standard error", "Natural value", "Lower", "Upper", "Phase")
+        header = ("Estimate", "SE", "Natural\nvalue", "Lower", "Upper", "Phase")
         for at, (caption, chosen) in enumerate(groups.items()):
             if chosen.any():
                 yield Table(
@@ -102,7 +104,8 @@ def _parameter(row: dict[Any, Any]) -> tuple[str | Note, ...]:
         text for text in (row["bound"] and f"{row['bound']} bound", row["hessian"]) if text
     ]:
         name = Note(f"{name} ({', '.join(remarks)})", "caution")
-    prior = f"{row['prior']} ({number(row['prior_first'])}, {number(row['prior_second'])})"
+    pair = f"({number(row['prior_first'])},\N{NO-BREAK SPACE}{number(row['prior_second'])})"
+    prior = f"{row['prior']} {pair}".replace("-", "\N{MINUS SIGN}")
     return (
         *(name, row["name"], prior if row["prior"] else MISSING),
         *(number(row["estimate"]), number(row["error"], 3)),

@@ -104,7 +104,8 @@ def index_section(scenarios: Sequence[Scenario]) -> Iterator[Item]:
     having = [each for each in detailed(scenarios) if len(each.table("index_fits"))]
     if not having:
         return
-    caption = "Fits to the indices, with 95% intervals." + OVERLAID * (len(having) > 1)
+    several = len(having) > 1
+    caption = "Fits to the indices, with 95% intervals." + OVERLAID * several
     yield Picture.of("index-fits", _overlaid(scenarios, "index_fits"), caption)
     series = _series(having[0], "index_fits")
     figure, panels = drawing.panels(len(series), height=2.2)
@@ -120,16 +121,17 @@ def index_section(scenarios: Sequence[Scenario]) -> Iterator[Item]:
     yield Table(
         "Fit to each index. SDNR is the standard deviation of the standardised residuals and MAR "
         "their median size; about 1 and 0.67 are expected.",
-        ("Index", "Scenario", "Observations", "Mean catchability", "SDNR", "MAR"),
+        ("Index", *["Scenario"] * several, "Observations", "Mean catchability", "SDNR", "MAR"),
         [
             (
-                *(_name(rows), each.name, str(len(rows)), number(rows["catchability"].mean())),
+                *(_name(rows), *[each.name] * several),
+                *(str(len(rows)), number(rows["catchability"].mean())),
                 *map(decimals, residual_spread(rows["standardised_residual"].to_numpy())),
             )
             for each in having
             for _, rows in each.table("index_fits").groupby("series")
         ],
-        words=2,
+        words=1 + several,
     )
 
 

@@ -60,7 +60,8 @@ def _curves(
                 axes, drawing.SIZE, quantity, title[:1].upper() + title[1:], 100 // columns
             )
             drawing.from_zero(axes)
-        ending = " Curves that change are shown by year." + whose(main, scenarios)
+        changing = any(grid.std().max() > NEGLIGIBLE for grid in grids.values())
+        ending = " Curves that change are shown by year." * changing + whose(main, scenarios)
         yield Picture.of(name, figure, caption + ending)
     if others:
         yield from _overlay(
@@ -99,8 +100,12 @@ def mortality_section(scenarios: Sequence[Scenario]) -> Iterator[Item]:
     if not detailed(scenarios):
         return
 
+    def rates(scenario: Scenario) -> tuple[pd.DataFrame, list[str]]:
+        rows = _modelled(scenario, "natural_mortality")
+        return rows, ["sex", "maturity"][: rows["maturity"].nunique()]
+
     def by_size(scenario: Scenario) -> Grids:
-        grids = _grids(_modelled(scenario, "natural_mortality"), ["sex", "maturity"])
+        grids = _grids(*rates(scenario))
         return {title: x for title, x in grids.items() if x.std(axis=1).max() > NEGLIGIBLE}
 
     yield from _overlay(
@@ -113,7 +118,7 @@ def mortality_section(scenarios: Sequence[Scenario]) -> Iterator[Item]:
     yield from _overlay(
         "natural-mortality",
         scenarios,
-        lambda each: _lines(_modelled(each, "natural_mortality"), ["sex", "maturity"], "year"),
+        lambda each: _lines(*rates(each), "year"),
         ("Year", "M (per year)"),
         "Natural mortality, averaged over the size classes.",
     )
@@ -155,9 +160,9 @@ def growth_section(scenarios: Sequence[Scenario]) -> Iterator[Item]:
     yield from _overlay("growth", scenarios, increments, labels, "Mean growth at a molt.")
     yield from _matrices(scenarios)
     caption = "The probability of molting."
-    yield from _curves("molting", scenarios, probabilities("molting"), "Probability", caption)
+    yield from _curves("molting", scenarios, probabilities("molting"), "Share molting", caption)
     caption = "The probability of maturing at a molt, by the size after it."
-    yield from _curves("maturing", scenarios, probabilities("maturing"), "Probability", caption)
+    yield from _curves("maturing", scenarios, probabilities("maturing"), "Share maturing", caption)
     yield from _overlay(
         "recruit-sizes",
         scenarios,

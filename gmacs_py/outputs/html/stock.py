@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 import pandas as pd
 from matplotlib.colors import PowerNorm
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from gmacs_py.inputs.results.reported import SEXES
 from gmacs_py.outputs.html import drawing
@@ -64,8 +66,8 @@ def _recruitment(scenarios: Sequence[Scenario]) -> Iterator[Item]:
         drawing.from_zero(axes)
     drawing.legend(figure)
     caption = (
-        "Recruitment, with 95% intervals where there are errors. They are cut off at 2.5 times "
-        "the largest estimate."
+        "Recruitment, with 95% intervals where there are errors. An interval is drawn up to 2.5 "
+        "times the largest estimate."
     )
     yield Picture.of("recruitment", figure, caption)
 
@@ -94,7 +96,7 @@ def _kobe(scenarios: Sequence[Scenario]) -> Iterator[Item]:
         if len(tracks) == 1:
             axes.plot(status, rate, color="0.65", lw=0.8)
             dots = axes.scatter(status, rate, 24, status.index, zorder=3, clip_on=False)
-            figure.colorbar(dots, ax=axes, label="Year", format="%d")
+            figure.colorbar(dots, ax=axes, label="Year", ticks=MaxNLocator(6, integer=True))
         else:
             axes.plot(status, rate, marker=".", lw=0.9, **look)
         last: dict = {"mfc": "none", "mew": 1.5, "ms": 11, "clip_on": False, "zorder": 4}
@@ -106,13 +108,21 @@ def _kobe(scenarios: Sequence[Scenario]) -> Iterator[Item]:
         axes.annotate(str(year), place, (9, 9), textcoords="offset points", bbox=box, zorder=5)
     alpha, beta = main.about["alpha"], main.about["beta"]
     right, corner = max(1.5, 1.1 * axes.dataLim.x1), max(alpha, beta)
-    share = (corner - alpha) / (1 - alpha) if alpha < 1 else 0
-    axes.plot([0, corner, corner, 1, right], [0, 0, share, 1, 1], "k", label="OFL control rule")
+    slope = np.linspace(min(corner, 1), 1)
+    shares = [0, 0, *((slope - alpha) / max(1 - alpha, 1e-9)), 1]
+    axes.plot([0, slope[0], *slope, right], shares, "k", label="OFL control rule")
     axes.axvline(1, color="black", ls="--", lw=0.8, label="BMSY")
     axes.axvspan(0, 0.5, color="#FBE3D3", zorder=0, label="Overfished")
     axes.set_xlim(0, right)
     drawing.from_zero(axes)
-    drawing.label(axes, "B/BMSY", "Directed F/FMSY")
+    # Most years would otherwise lie along the axis.
+    crowded = rate[rate > 0].median() < 0.12 * axes.get_ylim()[1]
+    if crowded:
+        axes.set_yscale("function", functions=(lambda y: np.sign(y) * np.abs(y) ** 0.5, np.square))
+        ticks = np.square(np.linspace(0, axes.dataLim.y1**0.5, 8)[:-1])
+        axes.set_yticks(sorted({1.0, *(float(f"{each:.1g}") for each in ticks)}))
+        axes.yaxis.set_major_formatter(drawing.tick)
+    drawing.label(axes, "B/BMSY", "Directed F/FMSY" + " (square-root scale)" * bool(crowded))
     drawing.legend(figure)
     yield Picture.of(
         "kobe",
@@ -130,7 +140,8 @@ def _numbers(scenarios: Sequence[Scenario]) -> Iterator[Item]:
     figure, panels = drawing.panels(len(main.reported.numbers), height=3.4)
     for axes, (sex, grid) in zip(panels, main.reported.numbers.items(), strict=True):
         mesh = drawing.year_by_size(axes, grid, [main], sex.title(), norm=PowerNorm(0.5, 0))
-        figure.colorbar(mesh, ax=axes, label=drawing.text(f"Numbers ({main.unit('numbers')})"))
+        title = drawing.text(f"Numbers ({main.unit('numbers')})")
+        figure.colorbar(mesh, ax=axes, label=title, format=FuncFormatter(drawing.tick))
     caption = "Numbers-at-length, coloured on a square-root scale."
     yield Picture.of("numbers", figure, caption + whose(main, scenarios))
 

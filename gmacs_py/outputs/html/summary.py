@@ -11,10 +11,18 @@ from gmacs_py.outputs.html import studies
 from gmacs_py.outputs.html.content import Heading, Item, Level, Note, Table
 from gmacs_py.outputs.html.drawing import interval
 from gmacs_py.outputs.html.scenario import OURS, Scenario, detailed, shared_unit
-from gmacs_py.outputs.html.wording import MISSING, number, parameter_name, sentence, words
+from gmacs_py.outputs.html.wording import (
+    MISSING,
+    kilograms_each,
+    number,
+    parameter_name,
+    sentence,
+    words,
+)
 
 SMALL_GRADIENT = 1e-3
 MOST_NAMED = 6
+LARGEST_CRAB = (0.05, 50)  # kg: a generous range for the largest size class of any stock
 RATIO, RATE = "ratio", "per year"
 TITLES = {
     "current_status": "Status in the last fitted year (B/BMSY)",
@@ -40,7 +48,7 @@ class Point:
         if not (self.estimate > 0 and math.isfinite(self.error)):
             return MISSING
         if self.error == 0:
-            return "fixed"
+            return "no error"
         return " to ".join(map(number, interval(self.estimate, self.error / self.estimate)))
 
 
@@ -142,9 +150,23 @@ def _headlines(scenario: Scenario) -> Iterator[Note]:
         )
     else:
         yield Note("This run has no reference points.", "caution")
+    yield from _doubtful_units(scenario)
     if about["peel"]:
         yield Note(f"This is a retrospective peel: {about['peel']} years are cut.", "caution")
     yield from (Note(note, "caution") for note in about["advice_notes"])
+
+
+def _doubtful_units(scenario: Scenario) -> Iterator[Note]:
+    """GMACS only prints the units, so nothing has made users get them right."""
+    weight, numbers = scenario.unit("weight"), scenario.unit("numbers")
+    largest = scenario.table("weights")["weight"].max() * kilograms_each(weight, numbers)
+    if largest < LARGEST_CRAB[0] or largest > LARGEST_CRAB[1]:
+        yield Note(
+            f"The units in gmacs.dat, {weight} for weight and {numbers} for numbers, look wrong: "
+            f"they make the largest crab weigh {number(largest, 2)} kg. They only label the "
+            "figures here, so check them before quoting any.",
+            "caution",
+        )
 
 
 def _named(labels: Sequence[str]) -> str:

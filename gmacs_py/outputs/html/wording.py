@@ -11,7 +11,10 @@ import pandas as pd
 
 MISSING = "\N{EN DASH}"
 UNKNOWN_UNIT = "model units"
-_UNITS = {"mt": "t", "1000_mt": "1000 t", "ones": "crab", "unknown": UNKNOWN_UNIT, "": UNKNOWN_UNIT}
+_UNITS = {
+    **{"mt": "t", "tonnes": "t", "1000_mt": "1000 t", "ones": "crab", "1000s": "thousands"},
+    **{"unknown": UNKNOWN_UNIT, "": UNKNOWN_UNIT},
+}
 # GMACS's abbreviations in the labels of parameters, once their underscores are spaces.
 _PARAMETER_WORDS = {
     r"^Log\(R0\)": "Log unfished recruitment",
@@ -36,6 +39,8 @@ _PARAMETER_WORDS = {
     r"^Survey q survey\b": "Catchability, index",
     r"^Log add cvt? survey\b": "Log added CV, index",
     r"^Log vn\b": "Log sample size multiplier,",
+    r"-(?=(fe)?males)": ", ",
+    r"block group (\d+) block (\d+)": r"(block \2 of group \1)",
     r"(new|old)shell": r"\1 shell",
 }
 
@@ -65,6 +70,13 @@ def sentence(name: object) -> str:
 
 def unit(name: str) -> str:
     return _UNITS.get(name.lower(), words(name).lower())
+
+
+def kilograms_each(weight_unit: str, numbers_unit: str) -> float:
+    """What a weight of 1 for each crab means in these units. NaN if either is not recognised."""
+    kilograms = {"kg": 1, "t": 1e3, "1000 t": 1e6, "lbs": 0.4536, "1000 lbs": 453.6}
+    crab = {"crab": 1, "thousands": 1e3, "millions": 1e6}
+    return kilograms.get(weight_unit, math.nan) / crab.get(numbers_unit, math.nan)
 
 
 def shared_unit(units: Iterable[str]) -> str:
