@@ -15,7 +15,7 @@ from gmacs_py.assessment.assessment import Assessment
 from gmacs_py.assessment.codes import CompositionLikelihood, GrowthDataKind
 from gmacs_py.assessment.data import CatchData, CompositionData, IncrementData, IndexData, TagData
 from gmacs_py.model.catch import CatchFit
-from gmacs_py.model.growth_data import LEAST_SHAPE
+from gmacs_py.model.growth_data import LEAST_SHAPE, Tags
 from gmacs_py.model.model import Evaluation, Model
 from gmacs_py.model.splices import splices
 from gmacs_py.model.stock import Stock
@@ -177,18 +177,11 @@ def _tags(model: Model, data: TagData, stock: Stock, generator: np.random.Genera
     """Each row's crab are shared out over the classes at recapture, with a row for each class."""
     dimensions = model.assessment.dimensions
     counts = np.zeros((len(data.count), dimensions.classes), np.int64)  # (row, size)
-    modelled = data.year <= dimensions.last_year + 1
-    counts[~modelled, data.recapture_class[~modelled]] = data.count[~modelled]
-    for row in np.flatnonzero(modelled):
-        sex = data.sex[row] - 1
-        molting = stock.growth.molts.molting[0, sex].reshape(-1, 1)
-        matrix = stock.growth.by_sex[sex].matrices[data.transition[row]]
-        step = molting * matrix + (1 - molting) * np.eye(dimensions.classes)
-        sizes = np.linalg.matrix_power(step, data.years_at_liberty[row])[data.release_class[row]]
-        year = data.year[row] - dimensions.first_year
-        curve = stock.curves.table[model.dynamics.selectivity.capture[data.fleet[row], year, sex]]
-        caught = np.maximum(sizes * curve, 0)[: dimensions.classes_by_sex[sex]]
-        counts[row, : len(caught)] = generator.multinomial(data.count[row], caught / caught.sum())
+    tags = Tags(model.assessment, model.dynamics, data)
+    counts[~tags.kept, data.recapture_class[~tags.kept]] = data.count[~tags.kept]
+    for row, shares in zip(np.flatnonzero(tags.kept), tags.recapture_shares(stock), strict=True):
+        top = dimensions.classes_by_sex[data.sex[row] - 1]
+        counts[row, :top] = generator.multinomial(data.count[row], shares[:top])
     rows, classes = np.nonzero(counts)
     by_size = data.kind is GrowthDataKind.TAGS_BY_SIZE
     sizes = np.maximum(dimensions.midpoints[classes], data.release[rows])

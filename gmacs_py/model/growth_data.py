@@ -68,7 +68,7 @@ class Tags:
     def __init__(self, assessment: Assessment, dynamics: Dynamics, data: TagData) -> None:
         dimensions = assessment.dimensions
         self._classes = classes = dimensions.classes
-        kept = data.year <= dimensions.last_year + 1
+        self.kept = kept = data.year <= dimensions.last_year + 1
         sex, transition = data.sex[kept] - 1, data.transition[kept]
         if (transition > dynamics.growth.transition_by_year.max(axis=0)[sex]).any():
             raise InputError("the tagging data name a growth matrix that the model does not have")
@@ -96,7 +96,19 @@ class Tags:
         self._sexes = Index(sex, dimensions.sexes)
 
     def __call__(self, stock: Stock) -> Traced:
-        """(sex,). Every year at liberty has the first year's probability of molting."""
+        """(sex,)"""
+        caught = self._caught(stock)
+        totals = take(anp.sum(caught * self._counted, axis=1), self._cohorts)
+        chances = (take(caught.reshape(-1), self._recaptures) + 1e-20) / totals
+        return accumulate(-self._counts * anp.log(chances + 1e-5), self._sexes)
+
+    def recapture_shares(self, stock: Stock) -> Traced:
+        """(row that is kept, size at recapture)"""
+        caught = take(anp.maximum(self._caught(stock), 0) * self._counted, self._cohorts)
+        return caught / anp.sum(caught, axis=1, keepdims=True)
+
+    def _caught(self, stock: Stock) -> Traced:
+        """(cohort, size). Every year at liberty has the first year's probability of molting."""
         steps = []
         for sex, transition in self._pairs:
             molting = stock.growth.molts.molting[0, sex].reshape(1, -1, 1)
@@ -106,7 +118,4 @@ class Tags:
         for _ in range(self._longest - 1):
             powers.append(anp.matmul(powers[-1], powers[0]))
         sizes = take(anp.concatenate(powers).reshape(-1, self._classes), self._starts)
-        caught = sizes * take(stock.curves.table, self._curves)
-        totals = take(anp.sum(caught * self._counted, axis=1), self._cohorts)
-        chances = (take(caught.reshape(-1), self._recaptures) + 1e-20) / totals
-        return accumulate(-self._counts * anp.log(chances + 1e-5), self._sexes)
+        return sizes * take(stock.curves.table, self._curves)

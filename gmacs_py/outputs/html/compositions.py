@@ -23,7 +23,6 @@ from gmacs_py.outputs.html.wording import decimals, number, words
 
 COLUMNS = 5
 LARGEST_BUBBLE = 4.0
-BARS = "0.75"
 Members = list[tuple[Scenario, Composition]]  # one table, in each scenario that has it
 
 
@@ -107,7 +106,7 @@ def _summed(tables: list[Members], scenarios: Sequence[Scenario]) -> Figure:
     for axes, members in zip(panels, tables, strict=True):
         first = members[0][1]
         heights = np.nan_to_num(first.summed(first.observed))
-        axes.stairs(heights, _edges(first.sizes), fill=True, color=BARS, label="Observed")
+        axes.stairs(heights, _edges(first.sizes), fill=True, color=drawing.BARS, label="Observed")
         for each, table in members:
             look = drawing.fitted_look(each, scenarios)
             axes.plot(table.sizes, table.summed(table.predicted), marker=".", ms=4, **look)
@@ -137,7 +136,7 @@ def _by_year(table: Composition) -> Figure:
             for row, floor in rows
         ]
         lines = [np.column_stack((table.sizes, floor + predicted[at])) for at, floor in rows]
-        axes.add_collection(PolyCollection(bars, facecolors=BARS, edgecolors="0.6", lw=0.5))
+        axes.add_collection(PolyCollection(bars, facecolors=drawing.BARS, edgecolors="0.6", lw=0.5))
         axes.add_collection(LineCollection(lines, colors=style.BLUE, linewidths=1.3))
         for row, floor in rows:
             remark = f" {table.years[row]}, n = {number(table.effective[row], 3)}"

@@ -55,6 +55,9 @@ def section(scenarios: Sequence[Scenario]) -> Iterator[Item]:
                 vmax=reach,
             )
             figure.colorbar(mesh, ax=axes, label="Difference (%)", extend="both")
+            if 100 * row["largest"] < LEAST_RANGE:
+                remark = f"No difference reaches {LEAST_RANGE:g}%"
+                axes.text(0.5, 0.5, remark, ha="center", transform=axes.transAxes)
         yield Picture.of(
             "differences",
             figure,

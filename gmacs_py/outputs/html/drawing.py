@@ -23,6 +23,7 @@ WIDTH = 10.4  # inches
 REACH = 1.959964  # standard errors to each side of a 95% interval
 SIZE = "Size (mm)"
 OBSERVED: dict[str, Any] = {"color": "0.15", "marker": "o", "markersize": 3.5, "ls": ""}
+BARS = "0.75"
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 
 

@@ -1,4 +1,4 @@
-"""The data, and the fits to indices, catches and molt increments."""
+"""The data, and the fits to indices, catches and growth data."""
 
 from __future__ import annotations
 
@@ -159,3 +159,23 @@ def growth_fits(scenarios: Sequence[Scenario]) -> Iterator[Item]:
         drawing.from_zero(axes)
     drawing.legend(figure)
     yield Picture.of("growth-fits", figure, "Fits to the molt increments.")
+
+
+def tag_fits(scenarios: Sequence[Scenario]) -> Iterator[Item]:
+    having = [each for each in detailed(scenarios) if len(each.table("tag_fits"))]
+    if not having:
+        return
+    groups = having[0].table("tag_fits").groupby(["sex", "years_at_liberty"], sort=False)
+    figure, panels = drawing.panels(len(groups), columns=3, height=2.3)
+    for axes, ((sex, years), rows) in zip(panels, groups, strict=True):
+        edges = having[0].about["size_breaks"]
+        axes.stairs(rows["observed"], edges, fill=True, color=drawing.BARS, label="Observed")
+        for each in having:
+            own = each.table("tag_fits")
+            own = own[(own["sex"] == sex) & (own["years_at_liberty"] == years)]
+            axes.plot(own["size"], own["predicted"], **drawing.fitted_look(each, scenarios))
+        title = f"{sex}s, years at liberty: {years}".capitalize()
+        drawing.label(axes, "Size at recapture (mm)", "Crab", title)
+        drawing.from_zero(axes)
+    drawing.legend(figure)
+    yield Picture.of("tag-fits", figure, "Fits to the recaptures of tagged crab.")

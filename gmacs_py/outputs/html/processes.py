@@ -8,7 +8,7 @@ import pandas as pd
 
 from gmacs_py.outputs.html import drawing
 from gmacs_py.outputs.html.content import Item, Picture
-from gmacs_py.outputs.html.fits import growth_fits
+from gmacs_py.outputs.html.fits import growth_fits, tag_fits
 from gmacs_py.outputs.html.scenario import Scenario, detailed, whose
 from gmacs_py.outputs.html.wording import words
 
@@ -156,6 +156,7 @@ def growth_section(scenarios: Sequence[Scenario]) -> Iterator[Item]:
         return lambda each: _grids(_modelled(each, table), ["sex"])
 
     yield from growth_fits(scenarios)
+    yield from tag_fits(scenarios)
     labels = ("Size before the molt (mm)", "Increment (mm)")
     yield from _overlay("growth", scenarios, increments, labels, "Mean growth at a molt.")
     yield from _matrices(scenarios)

@@ -11,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from gmacs_py.errors import InputError, Location
+from gmacs_py.errors import InputError
 from gmacs_py.inputs.results.gmacs_reports import FILES
 from gmacs_py.inputs.results.reader import read_results
 from gmacs_py.inputs.results.report_text import file_in
@@ -109,8 +109,6 @@ def _load(path: Path) -> tuple[Reported, Saved | None]:
         note = "the tables of an earlier gmacs_py run in this folder are not used"
         return replace(reported, notes=(*reported.notes, note)), None
     saved = load_saved(path)
-    if "multiplier" not in saved.table("composition_statistics"):
-        raise InputError("lacks columns that a report needs; run again", Location(str(path)))
     return _from_tables(reported, saved), saved
 
 

@@ -127,8 +127,8 @@ def _headlines(scenario: Scenario) -> Iterator[Note]:
                 f"These results are from {reported.program}, {source}. The report has their "
                 "biomass, recruitment, numbers, likelihood components and reference points where "
                 "the files give them. It lacks their units, convergence checks, fits to the data, "
-                "rates and parameters: `run MODEL --pin gmacs.par --maxfn 0 --out DIR` gives "
-                "those at a GMACS run's estimates.",
+                "rates and parameters. To get those at a GMACS run's estimates, report on the "
+                "results of: python -m gmacs_py run MODEL --pin gmacs.par --maxfn 0 --out DIR",
                 "caution",
             )
         yield from (Note(f"{sentence(note[:1])}{note[1:]}.", "caution") for note in reported.notes)

@@ -29,6 +29,7 @@ TABLES: dict[str, Callable[[Results], Columns | Grid]] = {
     "index_fits": fits.index_fits,
     "index_statistics": fits.index_statistics,
     "growth_fits": fits.growth_fits,
+    "tag_fits": fits.tag_fits,
     "composition_fits": compositions.composition_fits,
     "composition_statistics": compositions.composition_statistics,
     "numbers": processes.numbers,

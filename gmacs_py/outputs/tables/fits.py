@@ -1,12 +1,13 @@
-"""Catches, indices and molt increments beside their predictions, in the model's years."""
+"""Catches, indices and growth data beside their predictions, in the model's years."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from gmacs_py.assessment.codes import CatchKind, Maturity, Sex, Units
-from gmacs_py.assessment.data import IncrementData
+from gmacs_py.assessment.data import IncrementData, TagData
 from gmacs_py.model.fit_statistics import residual_spread
+from gmacs_py.model.growth_data import Tags
 from gmacs_py.outputs.results import Results
 from gmacs_py.outputs.tables.grid import Columns, named, stacked
 
@@ -80,3 +81,20 @@ def growth_fits(results: Results) -> Columns:
         found = (fit.predicted, fit.by_row) if fit else (np.nan, np.nan)
         rows.append((named(Sex, data.sex), data.size, data.increment, data.cv, *found))
     return stacked("sex size observed_increment cv predicted_increment likelihood", rows)
+
+
+def tag_fits(results: Results) -> Columns:
+    """Crab recaptured at each size, over all sizes at release."""
+    data, sizes = results.assessment.data.growth, results.assessment.dimensions.midpoints
+    rows = []
+    if isinstance(data, TagData):
+        tags = Tags(results.assessment, results.model.dynamics, data)
+        counts = data.count[tags.kept, None]
+        observed = counts * np.eye(len(sizes))[data.recapture_class[tags.kept]]
+        predicted = counts * tags.recapture_shares(results.evaluation.stock)
+        groups = np.column_stack((data.sex, data.years_at_liberty))[tags.kept]
+        for sex, years in np.unique(groups, axis=0):
+            own = (groups == (sex, years)).all(axis=1)
+            sums = observed[own].sum(axis=0), predicted[own].sum(axis=0)
+            rows.append((named(Sex, sex), years, sizes, *sums))
+    return stacked("sex years_at_liberty size observed predicted", rows)
