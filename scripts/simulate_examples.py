@@ -23,7 +23,7 @@ from gmacs_py.diagnostics.simulation import simulated
 from gmacs_py.files import write_files
 from gmacs_py.inputs.reader import Sources, read_assessment
 from gmacs_py.inputs.text import read_text
-from gmacs_py.inputs.tokens import Words
+from gmacs_py.inputs.words import Words
 from gmacs_py.model.model import Model
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "legacy_inputs"

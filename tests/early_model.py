@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gmacs_py.inputs.reader import Sources, read_assessment
-from gmacs_py.inputs.tokens import Words
+from gmacs_py.inputs.words import Words
 from gmacs_py.model.model import Model
 from gmacs_py.model.values import Values
 

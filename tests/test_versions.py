@@ -12,8 +12,8 @@ from tiny_model import Composition, Mortality, Par, Tiny
 from gmacs_py.assessment.rules import DESCRIPTIONS, Rules, differences
 from gmacs_py.errors import InputError
 from gmacs_py.inputs.reader import Sources, read_assessment
-from gmacs_py.inputs.tokens import Words
 from gmacs_py.inputs.versions import VERSIONS, version_named
+from gmacs_py.inputs.words import Words
 from gmacs_py.model.model import Model
 from gmacs_py.model.values import Values
 from gmacs_py.running import load

@@ -16,7 +16,7 @@ import numpy as np
 
 from gmacs_py.assessment.retrospective import peeled
 from gmacs_py.inputs.reader import Sources, read_assessment
-from gmacs_py.inputs.tokens import Words
+from gmacs_py.inputs.words import Words
 from gmacs_py.model.model import Model
 from gmacs_py.model.values import Values
 

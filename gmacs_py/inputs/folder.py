@@ -8,7 +8,8 @@ from pathlib import Path
 from gmacs_py.errors import InputError, Location
 from gmacs_py.inputs.run_file import read_file_names
 from gmacs_py.inputs.text import read_text
-from gmacs_py.inputs.tokens import Tokens, Words
+from gmacs_py.inputs.tokens import Tokens
+from gmacs_py.inputs.words import Words
 
 RUN_FILE = "gmacs.dat"
 PIN_FILE = "gmacs.pin"

@@ -6,16 +6,21 @@ import re
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
+
 from gmacs_py.arrays import Floats
 from gmacs_py.assessment.parameters import ParameterTable
 from gmacs_py.errors import InputError, Location
 from gmacs_py.inputs.text import read_text
-from gmacs_py.inputs.tokens import Tokens, Words
+from gmacs_py.inputs.tokens import Tokens
+from gmacs_py.inputs.words import Words
 
 HEADING = re.compile(r"\s*#\s*(\w+(?:\[\d+\])?):\s*")
 
 
 def read_pin(path: Path, parameters: ParameterTable) -> Floats:
+    if path.suffix.lower() == ".bar":
+        return read_binary_pin(path, parameters)
     text = read_text(path)
     tokens = Tokens(Words.of(path.name, text))
     tokens.block = "parameter values"
@@ -33,6 +38,20 @@ def read_pin(path: Path, parameters: ParameterTable) -> Floats:
         cause = f"has {found} values and the model has {wanted} parameters, which end with {last}"
         raise tokens.error(cause, wanted)
     return tokens.numbers(wanted, "a parameter's value")
+
+
+def read_binary_pin(path: Path, parameters: ParameterTable) -> Floats:
+    """gmacs.bar: the same values as doubles."""
+    wanted = 8 * len(parameters)
+    try:
+        with path.open("rb") as file:
+            raw = file.read(wanted + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", Location(str(path))) from None
+    if len(raw) != wanted or not np.isfinite(np.frombuffer(raw)).all():
+        cause = f"does not hold a finite value for exactly the model's {len(parameters)} parameters"
+        raise InputError(cause, Location(path.name))
+    return np.frombuffer(raw).copy()
 
 
 def _compare_headings(text: str, words: Words, parameters: ParameterTable) -> None:

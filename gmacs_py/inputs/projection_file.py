@@ -140,5 +140,6 @@ def _year(tokens: Tokens, what: str, earliest: int, latest: int, shorthand: dict
     written = tokens.integer(what)
     year = shorthand.get(written, written)
     if not earliest <= year <= latest:
-        raise tokens.error(f"{what} is {year}; the years allowed are {earliest} to {latest}")
-    return year
+        cause = f"{what} is {year}; the years allowed are {earliest} to {latest}"
+        tokens.complain(tokens.error(cause))
+    return min(max(year, earliest), latest)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from gmacs_py.assessment.assessment import Assessment
+from gmacs_py.assessment.dimensions import Dimensions
 from gmacs_py.assessment.quirk_checks import with_quirk_warnings
 from gmacs_py.assessment.run_controls import RunControls
 from gmacs_py.errors import InputError
@@ -16,8 +17,9 @@ from gmacs_py.inputs.folder import ModelFiles
 from gmacs_py.inputs.projection_file import read_projection_file
 from gmacs_py.inputs.run_file import read_run_file
 from gmacs_py.inputs.text import read_text
-from gmacs_py.inputs.tokens import Tokens, Words
-from gmacs_py.inputs.versions import VERSIONS, Version, versions_named
+from gmacs_py.inputs.tokens import Tokens
+from gmacs_py.inputs.versions import VERSIONS, Layout, Version, versions_named
+from gmacs_py.inputs.words import Words
 
 
 @dataclass(frozen=True)
@@ -39,15 +41,20 @@ class Sources:
         return cls(run, data, control, projection)
 
 
+def _candidates(version: str | None) -> list[Version]:
+    """The newest version of each layout; development builds come after the releases."""
+    by_layout: dict[Layout, Version] = {}
+    for candidate in sorted(
+        versions_named(version) if version else VERSIONS, key=lambda each: each.development
+    ):
+        by_layout.setdefault(candidate.layout, candidate)
+    return list(by_layout.values())
+
+
 def read_assessment(sources: Sources, version: str | None = None) -> Assessment:
     """All its years: a peel that gmacs.dat asks for is in `run.peel`, still to be applied."""
     failures = []
-    tried = set()
-    candidates = versions_named(version) if version else VERSIONS
-    for candidate in sorted(candidates, key=lambda each: each.development):
-        if candidate.layout in tried:
-            continue
-        tried.add(candidate.layout)
+    for candidate in _candidates(version):
         attempt = _Attempt(sources, candidate)
         try:
             return with_quirk_warnings(attempt.read())
@@ -58,19 +65,46 @@ def read_assessment(sources: Sources, version: str | None = None) -> Assessment:
     raise InputError(f"{cause.cause}. Read as GMACS {nearest.name}, {how}.", cause.location)
 
 
+def reading_problems(sources: Sources, version: str | None = None) -> tuple[str, list[InputError]]:
+    """The version whose layout fits furthest, and everything that is wrong under it."""
+    attempts = [_Attempt(sources, candidate, []) for candidate in _candidates(version)]
+    found = [attempt.problems() for attempt in attempts]
+    best = max(range(len(found)), key=lambda at: (attempts[at].words_read, -len(found[at])))
+    return attempts[best].version.name, found[best]
+
+
 class _Attempt:
-    def __init__(self, sources: Sources, version: Version) -> None:
+    def __init__(
+        self, sources: Sources, version: Version, problems: list[InputError] | None = None
+    ) -> None:
         self.sources = sources
         self.version = version
+        self._problems = problems
         self._opened: list[Tokens] = []
+        self._dimensions: Dimensions | None = None
 
     @property
     def words_read(self) -> int:
         return sum(tokens.position for tokens in self._opened)
 
     def _open(self, words: Words) -> Tokens:
-        self._opened.append(Tokens(words))
+        self._opened.append(Tokens(words, self._problems))
         return self._opened[-1]
+
+    def problems(self) -> list[InputError]:
+        """The projection file needs only the dimensions, so it is read even if the rest fails."""
+        found = [] if self._problems is None else self._problems
+        try:
+            self.read()
+        except InputError as error:
+            found.append(error)
+            if self._dimensions and self._opened[-1].source is not self.sources.projection:
+                tokens = Tokens(self.sources.projection, found)
+                try:
+                    read_projection_file(tokens, self.version.layout, self._dimensions)
+                except InputError as further:
+                    found.append(further)
+        return found
 
     def read(self) -> Assessment:
         sources, layout = self.sources, self.version.layout
@@ -80,7 +114,9 @@ class _Attempt:
             run = replace(named, control_file=sources.control.file)
         data_tokens = self._open(sources.data)
         dimensions, data = read_data_file(data_tokens, layout)
+        self._dimensions = dimensions
         context = Context.of(self._open(sources.control), self.version, run, dimensions, data)
+        context.parameters.complain = context.tokens.complain
         controls = (read_control_file if layout.block_groups else read_early_control_file)(context)
         reference, projection = read_projection_file(
             self._open(sources.projection), layout, dimensions

@@ -10,7 +10,7 @@ from gmacs_py.errors import InputError, Location
 from gmacs_py.inputs.folder import ModelFiles
 from gmacs_py.inputs.reader import Sources, read_assessment
 from gmacs_py.inputs.text import read_text
-from gmacs_py.inputs.tokens import Words
+from gmacs_py.inputs.words import Words
 
 WORD_OR_COMMENT = re.compile(r'#.*|[^\s#,"]+')
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
@@ -12,29 +12,11 @@ import numpy as np
 
 from gmacs_py.arrays import Booleans, Floats, Integers
 from gmacs_py.errors import InputError, Location
+from gmacs_py.inputs.words import Words, number, why_no_number
 
 Code = TypeVar("Code", bound=IntEnum)
 Meaning = TypeVar("Meaning")
 LARGEST_INTEGER = 2**31 - 1
-
-
-@dataclass(frozen=True)
-class Words:
-    """A file split once, to be read under any number of layouts."""
-
-    file: str
-    words: list[str]
-    lines: list[int]
-
-    @classmethod
-    def of(cls, file: str, text: str) -> Words:
-        words: list[str] = []
-        lines: list[int] = []
-        for number, line in enumerate(text.split("\n"), 1):
-            found = line.partition("#")[0].split()
-            words += found
-            lines += [number] * len(found)
-        return cls(file, words, lines)
 
 
 def choices(codes: type[IntEnum]) -> str:
@@ -42,14 +24,19 @@ def choices(codes: type[IntEnum]) -> str:
 
 
 class Tokens:
-    """A position in a file. `block` names the section being read, for messages."""
+    """A position in a file. `block` names the section being read, for messages.
 
-    def __init__(self, source: Words) -> None:
+    Given a list of `problems`, those that do not change what follows go there and reading goes on.
+    """
+
+    def __init__(self, source: Words, problems: list[InputError] | None = None) -> None:
+        self.problems = problems
         self.source = source
         self.position = 0
         self.block = ""
         self.warnings: list[str] = []
-        self._first_ragged_row: str | None = None
+        self._after_table = (-1, 0, "")
+        self._shift: str | None = None  # where the values stopped lining up with the rows
 
     @property
     def remaining(self) -> int:
@@ -64,11 +51,22 @@ class Tokens:
         )
 
     def error(self, cause: str, position: int | None = None) -> InputError:
-        if self._first_ragged_row:
-            cause += f". The values may have shifted at {self._first_ragged_row}"
+        if self._shift:
+            cause += f". The values may have shifted at {self._shift}"
         return InputError(cause, self.location(position))
 
+    def complain(self, error: InputError) -> None:
+        """After a shift every value looks wrong, so there is no use in going on."""
+        if self.problems is None or self._shift:
+            raise error
+        self.problems.append(error)
+
     def _advance(self, count: int, what: str) -> list[str]:
+        position, columns, rows_of = self._after_table
+        if position == self.position and count < columns and not self._shift and self.remaining:
+            line = self.source.lines[position]
+            if columns > 3 and self._on_line(line) == columns:
+                self._shift = f"line {line}, which looks like one row of {rows_of} too many"
         if count > self.remaining:
             self.position = len(self.source.words)
             raise self.error(f"expected {what}, but the file ends")
@@ -84,14 +82,20 @@ class Tokens:
             raise self.error(f"expected {what}, one of {', '.join(meanings)}; found '{word}'")
         return meanings[word.lower()]
 
-    def numbers(self, count: int, what: str) -> Floats:
+    def numbers(self, count: int, what: str, columns: int = 0) -> Floats:
         start = self.position
         words = self._advance(count, what)
-        values = np.array([_number(word) for word in words], dtype=float)
-        bad = np.flatnonzero(~np.isfinite(values))
-        if bad.size:
-            self.position = start + int(bad[0]) + 1
-            raise self.error(f"expected a number for {what}, found '{words[bad[0]]}'")
+        values = np.array([number(word) for word in words], dtype=float)
+        for at in np.flatnonzero(~np.isfinite(values)).tolist():
+            self.position = start + at + 1
+            cause = f"expected a number for {what}, found '{words[at][:40]}'"
+            error = self.error(cause + why_no_number(words[at]))
+            alike = values[at % columns :: columns] if columns else values[:0]
+            if not np.isfinite(alike).any():
+                raise error
+            self.complain(error)
+            values[at] = alike[np.isfinite(alike)][0]
+        self.position = start + count
         return values
 
     def number(self, what: str) -> float:
@@ -121,36 +125,38 @@ class Tokens:
     def table(self, rows: int, columns: int, what: str) -> Table:
         """Rows that people write one to a line, which lets an error say where a shift began."""
         start = self.position
-        self._note_ragged_rows(rows, columns, what)
-        return Table(self, start, self.numbers(rows * columns, what).reshape(rows, columns))
+        self._follow_rows(rows, columns, what)
+        table = Table(
+            self, start, self.numbers(rows * columns, what, columns).reshape(rows, columns)
+        )
+        self._after_table = (self.position, columns, what)
+        return table
 
     def row(self, columns: int, what: str) -> Row:
         return self.table(1, columns, what)[0]
 
     def marker(self, value: int, after: str) -> None:
         found = self.word(f"the end marker {value} after {after}")
-        if _number(found) != value:
+        if number(found) != value:
             raise self.error(f"expected the end marker {value} after {after}, found '{found}'")
 
-    def _note_ragged_rows(self, rows: int, columns: int, what: str) -> None:
+    def _on_line(self, line: int) -> int:
+        return bisect_right(self.source.lines, line) - bisect_left(self.source.lines, line)
+
+    def _follow_rows(self, rows: int, columns: int, what: str) -> None:
+        """Notes the first row that is not a line of its own, and forgets it once all is well."""
         lines = self.source.lines
-        if self._first_ragged_row or not columns:
-            return
-        for start in range(self.position, min(self.position + rows * columns, len(lines)), columns):
-            end = start + columns
-            if end < len(lines) and lines[end] == lines[end - 1]:
-                self._first_ragged_row = (
-                    f"line {lines[start]}, where a row of {what} needs {columns} values "
-                    f"and the line has {lines.count(lines[start])}"
+        starts = range(self.position, min(self.position + rows * columns, len(lines)), columns or 1)
+        for row, start in enumerate(starts, 1):
+            found = self._on_line(lines[start])
+            if found != columns or (start and lines[start - 1] == lines[start]):
+                self._shift = self._shift or (
+                    f"line {lines[start]}, where row {row} of {rows} of {what} needs {columns} "
+                    f"values and the line has {found}"
                 )
                 return
-
-
-def _number(word: str) -> float:
-    try:
-        return math.nan if "_" in word else float(word)
-    except ValueError:
-        return math.nan
+        if starts and columns > 3:
+            self._shift = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,14 +174,26 @@ class Table:
         values = self.values[row][None]
         return Row(Table(self.tokens, self.start + int(row) * self.values.shape[1], values))
 
-    def require(self, holds: Booleans, column: int, expected: str) -> None:
-        if not holds.all():
-            row = int(np.argmin(holds))
-            position = self.start + row * self.values.shape[1] + column
-            # How far reading got decides which layout's error is shown.
-            self.tokens.position = position + 1
-            found = self.tokens.source.words[position]
-            raise self.tokens.error(f"expected {expected}; found {found}", position)
+    def require(
+        self, holds: Booleans, column: int, expected: str, stand_in: float | None = None
+    ) -> None:
+        """Reading can go on if `stand_in`, or a good row of the table, can replace a bad one."""
+        if holds.all():
+            return
+        tokens, (_, width) = self.tokens, self.values.shape
+        if stand_in is None and width > 1 and holds.any():
+            stand_in = self.values[np.argmax(holds), column]
+        for row in np.flatnonzero(~holds).tolist():
+            position = self.start + row * width + column
+            error = tokens.error(
+                f"expected {expected}; found {tokens.source.words[position]}", position
+            )
+            if stand_in is None or tokens.problems is None:
+                # How far reading got decides which layout's error is shown.
+                tokens.position = position + 1
+                raise error
+            tokens.complain(error)
+            self.values[row, column] = stand_in
 
     def numbers(self, column: int) -> Floats:
         return self.values[:, column].copy()
@@ -200,10 +218,12 @@ class Table:
         self.require(holds, column, f"{what}, a whole number{span}")
         return values.astype(np.int64)
 
-    def codes(self, column: int, codes: type[IntEnum], what: str) -> Integers:
+    def codes(
+        self, column: int, codes: type[IntEnum], what: str, stand_in: int | None = None
+    ) -> Integers:
         values = self.values[:, column]
         holds = (values[:, None] == [code.value for code in codes]).any(axis=1)
-        self.require(holds, column, f"{what}, one of {choices(codes)}")
+        self.require(holds, column, f"{what}, one of {choices(codes)}", stand_in)
         return values.astype(np.int64)
 
 
@@ -221,13 +241,16 @@ class Row:
     def error(self, cause: str) -> InputError:
         return self.table.tokens.error(cause, self.table.start)
 
+    def complain(self, cause: str) -> None:
+        self.table.tokens.complain(self.error(cause))
+
     def integer(
         self, column: int, what: str, lowest: int | None = None, highest: int | None = None
     ) -> int:
         return int(self.table.integers(column, what, lowest, highest)[0])
 
-    def code(self, column: int, codes: type[Code], what: str) -> Code:
-        return codes(int(self.table.codes(column, codes, what)[0]))
+    def code(self, column: int, codes: type[Code], what: str, stand_in: Code | None = None) -> Code:
+        return codes(int(self.table.codes(column, codes, what, stand_in)[0]))
 
     def one_of(self, column: int, allowed: Sequence[int], what: str) -> int:
         listed = ", ".join(map(str, allowed))

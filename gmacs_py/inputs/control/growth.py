@@ -10,6 +10,7 @@ from gmacs_py.arrays import Floats
 from gmacs_py.assessment.biology import GivenTables, Growth, Probability, SizeTransition
 from gmacs_py.assessment.codes import IncrementKind, ProbabilityKind, TransitionKind
 from gmacs_py.assessment.series import BlockGroup
+from gmacs_py.inputs import limits
 from gmacs_py.inputs.control import tabled
 from gmacs_py.inputs.control.context import SEX_NAMES, Context
 from gmacs_py.inputs.control.general import General
@@ -86,6 +87,9 @@ def read_growth(context: Context, general: General) -> Growth:
 def _transition_options(context: Context) -> SizeTransition:
     row = context.tokens.row(3, "growth options")
     kind = row.code(0, TransitionKind, "the type of size transition")
+    most = limits.CLASSES_WITH_BOTH_VARYING
+    if kind is TransitionKind.VARYING_BOTH and context.dimensions.classes > most:
+        raise row.error(f"size transition 7 is limited to {most} size classes")
     written = row.integer(1, "the type of molt increment")
     if kind in VON_BERTALANFFY_NAMES or (kind in GIVEN and written <= 0):
         increment = IncrementKind.NONE

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from enum import Enum
 
@@ -56,12 +56,17 @@ def logarithm(value: float) -> float:
     return math.log(value) if value > 0 else -math.inf if value == 0 else math.nan
 
 
+def _raise(error: InputError) -> None:
+    raise error
+
+
 class ParameterCollector:
     def __init__(self, last_phase: int | None, names: dict[Family, str] | None = None) -> None:
         self.last_phase = last_phase
         self._names = names or {}
         self._families: dict[Family, list[Parameter]] = {family: [] for family in Family}
         self.warnings: list[str] = []
+        self.complain: Callable[[InputError], None] = _raise
 
     def count(self, family: Family) -> int:
         return len(self._families[family])
@@ -91,7 +96,11 @@ class ParameterCollector:
         phase = row.integer(3 if phase_first else 6, f"the phase of {label}")
         # GMACS never looks at the prior of a fixed parameter.
         unused = phase <= 0 and row[at] not in list(PriorKind) and row[at].is_integer()
-        kind = PriorKind.UNIFORM if unused else row.code(at, PriorKind, f"the prior of {label}")
+        kind = (
+            PriorKind.UNIFORM
+            if unused
+            else row.code(at, PriorKind, f"the prior of {label}", PriorKind.NORMAL)
+        )
         on_bounds = kind is PriorKind.UNIFORM and uniform_on_bounds
         first, second = (row[1], row[2]) if on_bounds else (row[at + 1], row[at + 2])
         initial, lower, upper = (logarithm(row[at]) if logged else row[at] for at in range(3))
@@ -137,7 +146,10 @@ class ParameterCollector:
         )
 
     def _keep(self, family: Family, parameter: Parameter) -> str:
-        self._check(self._limited(family, parameter))
+        try:
+            self._check(self._limited(family, parameter))
+        except InputError as error:
+            self.complain(error)
         self._families[family].append(parameter)
         return parameter.name
 

@@ -76,13 +76,13 @@ def _check_modelled_rows(
         year, season, fleet = (int(found[name][row]) for name in ("year", "season", "fleet"))
         length = dimensions.season_lengths[year - dimensions.first_year, season]
         if dimensions.season_kinds[season] is SeasonKind.INSTANTANEOUS and length > 0:
-            raise table[row].error(
+            table[row].complain(
                 f"season {season + 1} is instantaneous and has a catch in {year}, "
                 f"so its length must be 0, not {length:g}"
             )
         rate = found["discard_mortality"][row]
         if seen.setdefault((fleet, year), rate) != rate:
-            raise table[row].error(
+            table[row].complain(
                 f"the discard mortality of {dimensions.fleets[fleet]} in {year} is {rate:g} here "
                 f"and {seen[fleet, year]:g} in an earlier row"
             )

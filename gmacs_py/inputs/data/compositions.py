@@ -72,5 +72,5 @@ def _checked(
     table.require(data.year >= first, 0, f"a year from the model's first, {first}")
     for row in np.flatnonzero(data.modelled(dimensions)):
         if (observed[row] < 0).any() or observed[row].sum() <= 0:
-            raise table[row].error("a composition needs no negative value and a sum above zero")
+            table[row].complain("a composition needs no negative value and a sum above zero")
     return data

@@ -23,6 +23,11 @@ def read_dimensions(tokens: Tokens, layout: Layout) -> Dimensions:
     shells = tokens.integer("the number of shell conditions", 1, 2)
     maturities = tokens.integer("the number of maturity states", 1, 2)
     classes = tokens.integer("the number of size classes", 2, limits.SIZE_CLASSES)
+    cells = (last - first + 1) * classes * sexes * max(seasons * shells * maturities, fleets)
+    if cells > limits.CELLS:
+        raise tokens.error(
+            f"these dimensions need arrays of {cells} cells; the limit is {limits.CELLS}"
+        )
     recruitment, growth, spawning, reporting = (
         tokens.integer(f"the season of {event}", 1, seasons) - 1
         for event in ("recruitment", "growth", "spawning biomass", "reported numbers")
@@ -40,7 +45,7 @@ def read_dimensions(tokens: Tokens, layout: Layout) -> Dimensions:
     lengths = tokens.table(years if vary else 1, seasons, "season lengths")
     totals = lengths.values.sum(axis=1)
     for row in np.flatnonzero((totals < 0.999999) | (totals > 1.0000001)):
-        raise lengths[row].error(f"the season lengths sum to {totals[row]:.8g}, not 1")
+        lengths[row].complain(f"the season lengths sum to {totals[row]:.8g}, not 1")
     names = tuple(tokens.word("a fleet's name") for _ in range(fleets))
     kinds = tokens.integers(seasons, "the type of each season", 0, EXPLOITATION_RATE_SEASON)
     if EXPLOITATION_RATE_SEASON in kinds:

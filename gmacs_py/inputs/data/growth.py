@@ -37,7 +37,7 @@ def read_growth_data(tokens: Tokens, dimensions: Dimensions) -> IncrementData | 
         recapture=table.numbers(2),
         release_class=release,
         recapture_class=recapture,
-        years_at_liberty=table.integers(3, "the years at liberty", 1, limits.YEARS),
+        years_at_liberty=table.integers(3, "the years at liberty", 1, limits.YEARS_AT_LIBERTY),
         transition=table.integers(4, "the number of a growth matrix", 1, limits.YEARS) - 1,
         fleet=table.integers(5, "a fleet", 1, len(dimensions.fleets)) - 1,
         year=table.integers(6, "the year of recapture", first, last + 1),

@@ -9,8 +9,8 @@ from gmacs_py.assessment.assessment import Assessment
 from gmacs_py.errors import InputError
 from gmacs_py.inputs.folder import RUN_FILE
 from gmacs_py.inputs.reader import Sources, read_assessment
-from gmacs_py.inputs.tokens import Words
 from gmacs_py.inputs.versions import VERSIONS
+from gmacs_py.inputs.words import Words
 from gmacs_py.inputs.writing.control_file import control_sheet
 from gmacs_py.inputs.writing.data_file import data_text
 from gmacs_py.inputs.writing.projection_file import projection_text
