@@ -38,18 +38,11 @@ class Descent:
         self.reach = np.minimum(np.maximum(1, 0.1 * np.abs(start)), (upper - lower) / 4)
         self.units = self.reach / self.space.half
 
-    def begin(
-        self,
-        x: Floats,
-        known: Booleans,
-        learnt: Floats,
-        least_gain: float,
-        iterations: int = ITERATIONS,
-    ) -> Reached:
+    def origin(self, x: Floats, known: Booleans, learnt: Floats) -> Reached:
         """`learnt` is an earlier phase's inverse Hessian, over the parameters in `known`."""
         inverse = np.diag(FIRST_VARIANCE * self.units**2)
         inverse[np.ix_(known, known)] = learnt
-        return self.run(self.space.coordinates(x), inverse, least_gain, iterations=iterations)
+        return Reached(x, np.inf, self.space.coordinates(x), inverse)
 
     def _in_coordinates(self, function: Gradient) -> Callable[[Floats], Point]:
         def evaluate(u: Floats) -> Point:
@@ -60,8 +53,7 @@ class Descent:
 
     def run(
         self,
-        coordinates: Floats,
-        inverse: Floats,
+        start: Reached,
         least_gain: float,
         function: Gradient | None = None,
         iterations: int = ITERATIONS,
@@ -69,9 +61,9 @@ class Descent:
         """Until a run of iterations gains less than `least_gain`."""
         evaluate, learning = (
             self._in_coordinates(function or self.function),
-            InverseHessian(inverse),
+            InverseHessian(start.inverse),
         )
-        point = evaluate(coordinates)
+        point = evaluate(start.coordinates)
         if np.isfinite(point.value):
             point = descend(
                 evaluate, point, learning, self._longest_step, PATIENCE, least_gain, iterations

@@ -23,6 +23,7 @@ REPORT_EVERY = 25
 # A phase ends once a run of iterations gains less than this. An early one only prepares the next.
 EARLY_GAIN, LAST_GAIN = 5.0, 1e-3
 EARLY_ITERATIONS = 80
+SEARCH_CALLS = 10_000
 # A start with a gradient this small is an earlier fit, which the early phases would only undo.
 SETTLED_GRADIENT = 0.1
 
@@ -98,12 +99,16 @@ class _Tally:
 class _Phase:
     """One phase's objective, with its calls limited and reported and its best point kept."""
 
-    def __init__(self, tally: _Tally, model: Model, vector: Floats, number: int) -> None:
+    def __init__(
+        self, tally: _Tally, model: Model, vector: Floats, number: int, shown: bool = True
+    ) -> None:
         self._tally, self._vector, self._calls = tally, vector, 0
         self.objective = objective = Objective(model, vector, number, tally.settings.held)
         self.descent = Descent(self, objective.start, objective.lower, objective.upper)
         self._best = Point(objective.start, np.inf, np.zeros(len(objective.start)))
-        tally.current = self
+        self._shown = shown
+        if shown:
+            tally.current = self
 
     @property
     def best_vector(self) -> Floats:
@@ -137,7 +142,7 @@ class _Phase:
 
     def report(self, finished: bool = False) -> None:
         tally, objective, best = self._tally, self.objective, self._best
-        if tally.observer and np.isfinite(best.value):
+        if self._shown and tally.observer and np.isfinite(best.value):
             gradient = projected(best.x, best.gradient, objective.lower, objective.upper)
             last = objective.model.assessment.parameters.last_phase
             largest = float(np.abs(gradient).max())
@@ -154,31 +159,49 @@ class _Phase:
         return self.best_vector
 
 
-def _in_phases(tally: _Tally, model: Model, vector: Floats) -> Floats:
-    """Each phase starts with the curvature that the one before it learnt."""
+def _prepared(
+    tally: _Tally, model: Model, vector: Floats, shown: bool = True
+) -> tuple[Floats, Booleans, Floats]:
+    """After the phases before the last: the values, which were free, and their curvature.
+
+    Each phase starts with the curvature that the one before it learnt.
+    """
     table, settings = model.assessment.parameters, tally.settings
     known, learnt = np.zeros(len(table), bool), np.zeros((0, 0))
     for number in range(max(settings.first_phase, 1), table.last_phase):
-        phase = _Phase(tally, model, vector, number)
+        phase = _Phase(tally, model, vector, number, shown)
         free = phase.objective.is_free
         if (free == known).all():
             continue
         try:
-            reached = phase.descent.begin(
-                phase.objective.start, known[free], learnt, EARLY_GAIN, EARLY_ITERATIONS
+            origin = phase.descent.origin(phase.objective.start, known[free], learnt)
+            known, learnt = (
+                free,
+                phase.descent.run(origin, EARLY_GAIN, iterations=EARLY_ITERATIONS).inverse,
             )
-            known, learnt = free, reached.inverse
         except _Stop:
             if tally.calls == settings.total_call_limit:
                 raise
         vector = phase.best_vector
         phase.report(finished=True)
+    return vector, known, learnt
 
-    phase = _Phase(tally, model, vector, table.last_phase)
-    known = known[phase.objective.is_free]
-    reached = phase.descent.begin(phase.objective.start, known, learnt, LAST_GAIN)
-    if settings.search and np.isfinite(reached.value):
-        reached = search(model.assessment, phase.descent, reached, phase.objective_of)
+
+def _in_phases(tally: _Tally, model: Model, start: Floats) -> Floats:
+    vector, known, learnt = _prepared(tally, model, start)
+    phase = _Phase(tally, model, vector, model.assessment.parameters.last_phase)
+    free, descent = phase.objective.is_free, phase.descent
+
+    def prepared_for(other: Assessment) -> Reached:
+        vector, known, learnt = _prepared(tally, Model(other), start, shown=False)
+        return descent.origin(vector[free], known[free], learnt)
+
+    reached = descent.run(descent.origin(vector[free], known[free], learnt), LAST_GAIN)
+    # Under a tight limit on calls, all of them go to converging.
+    limits = (tally.settings.call_limit, tally.settings.total_call_limit)
+    limited = any(limit and limit < SEARCH_CALLS for limit in limits)
+    if tally.settings.search and not limited and np.isfinite(reached.value):
+        reached = search(model.assessment, descent, reached, phase.objective_of, prepared_for)
     return phase.finish(reached.x, reached)
 
 

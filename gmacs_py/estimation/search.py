@@ -28,10 +28,14 @@ class Alteration:
     weight: float = 1.0  # of the compositions, against everything else
 
 
-DETOURS = (
+Detour = tuple[Alteration, ...]
+DETOURS: tuple[Detour, ...] = (
     (Alteration(patience=4), Alteration(patience=2)),
     (Alteration(weight=3),),
+    (Alteration(patience=100), Alteration(patience=4)),
 )
+# From the starting values again, through all the phases.
+SECOND_START: Detour = (Alteration(patience=16, weight=0.25), Alteration(patience=2))
 
 
 def altered(assessment: Assessment, alteration: Alteration) -> Assessment:
@@ -52,22 +56,36 @@ def altered(assessment: Assessment, alteration: Alteration) -> Assessment:
 def search(
     assessment: Assessment,
     descent: Descent,
-    best: Reached,
+    first: Reached,
     objective_of: Callable[[Assessment], Gradient],
+    prepared_for: Callable[[Assessment], Reached],
 ) -> Reached:
-    """Takes the detours in turn, until each has been tried from the best point without gain."""
+    """`prepared_for` takes the starting values through an assessment's early phases.
+
+    If every detour leads back to the first optimum, that is taken to be the only one.
+    """
     likelihoods = {control.likelihood for control in assessment.controls.compositions}
     if CompositionLikelihood.ROBUST_MULTINOMIAL not in likelihoods:
-        return best
+        return first
     function = cache(lambda alteration: objective_of(altered(assessment, alteration)))
-    fruitless = 0
-    for detour in DETOURS * MOST_ROUNDS:
-        point = best
+
+    def by_way_of(detour: Detour, point: Reached) -> Reached:
         for alteration in detour:
-            point = descent.run(point.coordinates, point.inverse, DETOUR_GAIN, function(alteration))
-        point = descent.run(point.coordinates, point.inverse, RETURN_GAIN)
-        fruitless = 1 if point.value < best.value - DISTINCT else fruitless + 1
-        best = min(best, point, key=lambda reached: reached.value)
-        if fruitless == len(DETOURS):
-            break
+            point = descent.run(point, DETOUR_GAIN, function(alteration))
+        return descent.run(point, RETURN_GAIN)
+
+    def lower(one: Reached, other: Reached) -> Reached:
+        return other if other.value < one.value - DISTINCT else one
+
+    best, several = first, False
+    tried: dict[Detour, Reached] = {}  # where each was last taken from, or led to
+    for round_ in range(MOST_ROUNDS):
+        for detour in DETOURS:
+            if tried.get(detour) is not best:
+                point = by_way_of(detour, best)
+                several |= abs(point.value - best.value) > DISTINCT
+                tried[detour] = best = lower(best, point)
+        if several and round_ == 0:
+            origin = prepared_for(altered(assessment, SECOND_START[0]))
+            best = lower(best, by_way_of(SECOND_START, origin))
     return best
