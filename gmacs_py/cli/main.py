@@ -3,14 +3,22 @@
 from __future__ import annotations
 
 import argparse
+import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 
+from gmacs_py.cli.console import forgiving_console
 from gmacs_py.errors import InputError
 from gmacs_py.release import VERSION
 
 DONE, BAD_INPUT, NOT_CONVERGED = 0, 2, 3
+THREAD_VARIABLES = (
+    "OPENBLAS_NUM_THREADS",
+    "OMP_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
 VERBS = {
     "run": "fit a model and write its reports",
     "check": "validate a model's files without fitting",
@@ -28,7 +36,33 @@ VERBS = {
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    return answered(lambda: _dispatch(list(sys.argv[1:] if arguments is None else arguments)))
+
+
+def answered(action: Callable[[], int]) -> int:
+    """A command's exit code, with a message in place of a traceback for what a user can cause."""
+    # The matrices are too small to gain from threads. This counts only before numpy is imported.
+    for variable in THREAD_VARIABLES:
+        os.environ.setdefault(variable, "1")
+    with forgiving_console():
+        try:
+            return action()
+        except InputError as error:
+            cause = str(error)
+        except OSError as error:
+            cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+        except MemoryError:
+            cause = "there is not enough memory for this model"
+        except KeyboardInterrupt:
+            print("Interrupted.", file=sys.stderr)
+            return NOT_CONVERGED
+        finally:
+            sys.stdout.flush()
+        print(f"Error: {cause}", file=sys.stderr)
+        return BAD_INPUT
+
+
+def _dispatch(arguments: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="python -m gmacs_py", description="GMACS in Python.")
     parser.add_argument("--version", action="version", version=f"gmacs_py {VERSION}")
     verbs = parser.add_subparsers(required=True, metavar="VERB")
@@ -39,8 +73,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
             module.add_arguments(own)
             own.set_defaults(execute=module.execute)
     options = parser.parse_args(arguments)
-    try:
-        return options.execute(options)
-    except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        return BAD_INPUT
+    return options.execute(options)
