@@ -84,7 +84,11 @@ def text_reports(fitted, tmp_path):
 @pytest.fixture(scope="module")
 def full(fitted, tmp_path_factory):
     folder = shutil.copytree(fitted, tmp_path_factory.mktemp("full") / "base")
-    model = (KING_CRAB, "--out", folder, "--pin", fitted / "gmacs.par")
+    inputs = shutil.copytree(KING_CRAB, folder.parent / "inputs")
+    lines = (inputs / "model.prj").read_text(encoding="utf-8").splitlines()
+    lines = ["1" if "write a yield curve" in line else line for line in lines]
+    (inputs / "model.prj").write_text("\n".join(lines) + "\n", encoding="utf-8")
+    model = (inputs, "--out", folder, "--pin", fitted / "gmacs.par")
     assert command("jitter", *model, "--runs", 1, "--jobs", 1) == 0
     assert command("project", *model) == 0
     (folder / "retro.csv").write_text("peel\n", encoding="utf-8")
@@ -102,7 +106,7 @@ def test_the_page_stands_alone_and_its_figures_are_files(full):
         *("biomass", "recruitment", "kobe", "numbers", "data", "index-fits", "index-residuals"),
         *("catch-fits", "compositions-summed", "composition-3-years", "composition-3-residuals"),
         *("fishing-mortality", "natural-mortality", "selectivity", "retention", "growth-matrix"),
-        *("molting", "jitter-1", "projection-1"),
+        *("molting", "jitter-1", "projection-1", "yield-1"),
     }
     for name, png in page.figures.items():
         pixels = np.asarray(Image.open(io.BytesIO(png)).convert("RGB"))
@@ -227,6 +231,7 @@ def test_bad_arguments(fitted, tmp_path, capsys):
         ({"weight_unit": "1000_mt"}, "look wrong"),
         ({"hessian": "not positive definite"}, "Failed checks: Hessian."),
         ({"status": "evaluated", "largest_gradient": 3.0}, "Failed checks: Gradient."),
+        ({"stand_in_reference_points": True}, "Failed checks: Reference points."),
         ({"objective": 0.0}, "Failed checks: Jitter."),
     ],
 )

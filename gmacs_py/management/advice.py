@@ -50,6 +50,7 @@ class Advice:
     projection_recruitment: Floats  # (sex,): the mean over the years set for projections
     recruit_curve: RecruitCurve | None  # if the projection file names one and asks for yields
     yield_curve: YieldCurve | None  # if it asks for that, or for MSY under a curve
+    stands_in: bool = False  # the points are GMACS's stand-ins
 
     @property
     def exists(self) -> bool:
@@ -141,6 +142,7 @@ def advice(
         projected.recruits,
         curve,
         yields,
+        stands_in=bool(solution and solution.stands_in),
     )
 
 

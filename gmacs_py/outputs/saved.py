@@ -69,6 +69,7 @@ def _about(results: Results, warnings: Sequence[str]) -> dict[str, Any]:
         "beta": reference.beta,
         "abc_share": reference.abc_share,
         "warnings": list(warnings),
+        "stand_in_reference_points": results.advice.stands_in,
         "advice_notes": list(results.advice.notes),
     }
 

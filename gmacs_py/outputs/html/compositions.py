@@ -81,7 +81,8 @@ def _statistics(found: dict[Scenario, list[Composition]]) -> Table:
     spread = ("SDNR,\nGMACS", "MAR,\nGMACS", "SDNR,\none step", "MAR,\none step")
     return Table(
         "Fit to each series of compositions. An SDNR near 1 and a MAR near 0.67 are expected of "
-        "one-step-ahead residuals. GMACS's own are of its Pearson residuals, which empty cells "
+        "one-step-ahead residuals, which are random draws at sizes with next to no crab. "
+        "GMACS's own are of its Pearson residuals, which empty cells "
         "inflate under the robust likelihood. Weights are suggested multipliers of the input "
         "sample sizes.",
         (*names, *spread, "Francis\nweight", "McAllister-\nIanelli\nweight"),

@@ -23,6 +23,7 @@ WIDTH = 10.4  # inches
 REACH = 1.959964  # standard errors to each side of a 95% interval
 SIZE = "Size (mm)"
 OBSERVED: dict[str, Any] = {"color": "0.15", "marker": "o", "markersize": 3.5, "ls": ""}
+NEGLIGIBLE = 1e-6
 BARS = "0.75"
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 
@@ -115,7 +116,9 @@ def every_year(series: pd.Series) -> pd.Series:
 
 
 def curves_by_year(axes: Axes, grid: pd.DataFrame) -> None:
-    """Each distinct row of a (year, size) table: named if they are few, else coloured by year."""
+    """Each distinct row of a (year, size) table, bar zeros: named if few, else coloured by year."""
+    all_years = len(grid)
+    grid = grid[grid.max(axis=1) > NEGLIGIBLE]
     years: dict[bytes, list[int]] = {}
     for year, row in zip(grid.index, grid.to_numpy().round(6), strict=True):
         years.setdefault(row.tobytes(), []).append(year)
@@ -129,7 +132,7 @@ def curves_by_year(axes: Axes, grid: pd.DataFrame) -> None:
     for at, own in enumerate(years.values()):
         name = textwrap.shorten(spans(own), 26, placeholder=" ...")
         axes.plot(grid.loc[own[0]], color=style.COLOURS[at], ls=DASHES[at], label=name)
-    if len(years) > 1:
+    if len(years) > 1 or len(grid) < all_years:
         axes.legend(fontsize="small", framealpha=0.7, edgecolor="none")
 
 

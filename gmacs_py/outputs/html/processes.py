@@ -14,7 +14,6 @@ from gmacs_py.outputs.html.wording import words
 
 Lines = dict[str, pd.Series]  # by the title of a panel
 Grids = dict[str, pd.DataFrame]  # the same, each (year, size)
-NEGLIGIBLE = 1e-6
 
 
 def _title(key: tuple) -> str:
@@ -60,7 +59,7 @@ def _curves(
                 axes, drawing.SIZE, quantity, title[:1].upper() + title[1:], 100 // columns
             )
             drawing.from_zero(axes)
-        changing = any(grid.std().max() > NEGLIGIBLE for grid in grids.values())
+        changing = any(grid.std().max() > drawing.NEGLIGIBLE for grid in grids.values())
         ending = " Curves that change are shown by year." * changing + whose(main, scenarios)
         yield Picture.of(name, figure, caption + ending)
     if others:
@@ -87,7 +86,7 @@ def _grids(rows: pd.DataFrame, by: list[str]) -> Grids:
         _title(key): own.groupby(["year", "size"])[rows.columns[-1]].first().unstack()
         for key, own in rows.groupby(by, sort=False)
     }
-    return {title: grid for title, grid in found.items() if grid.max().max() > NEGLIGIBLE}
+    return {title: grid for title, grid in found.items() if grid.max().max() > drawing.NEGLIGIBLE}
 
 
 def _lines(rows: pd.DataFrame, by: list[str], along: str, how: str = "mean") -> Lines:
@@ -106,7 +105,7 @@ def mortality_section(scenarios: Sequence[Scenario]) -> Iterator[Item]:
 
     def by_size(scenario: Scenario) -> Grids:
         grids = _grids(*rates(scenario))
-        return {title: x for title, x in grids.items() if x.std(axis=1).max() > NEGLIGIBLE}
+        return {title: x for title, x in grids.items() if x.std(axis=1).max() > drawing.NEGLIGIBLE}
 
     yield from _overlay(
         "fishing-mortality",

@@ -43,7 +43,7 @@ def projection(table: pd.DataFrame, scenario: Scenario, stem: str, ending: str) 
     yield Picture.of(stem, figure, caption + ending)
     yield Table(
         f"Medians in {table['year'].max()}, the last year projected.{ending}",
-        ("Strategy", *titles.values(), "First year with a 50% chance of B above BMSY"),
+        ("Strategy", *titles.values(), "First year with B above\nBMSY in half of the paths"),
         rows,
     )
 

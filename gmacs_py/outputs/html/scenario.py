@@ -38,6 +38,10 @@ class Scenario:
     def about(self) -> dict[str, Any]:
         return self.saved.about if self.saved else {}
 
+    @property
+    def has_stand_ins(self) -> bool:
+        return self.about.get("stand_in_reference_points", False)
+
     def table(self, name: str) -> pd.DataFrame:
         assert self.saved
         if name not in self._tables:
@@ -101,7 +105,12 @@ def _load(path: Path) -> tuple[Reported, Saved | None]:
             saved = load_saved(path)
             return _from_tables(Reported(path, OURS, {}), saved), saved
         if studies_in(path):
-            return Reported(path, OURS, {}, notes=("it holds no results of `run`",)), None
+            return Reported(
+                path,
+                OURS,
+                {},
+                notes=("this folder holds diagnostics or projections, but no results of a run",),
+            ), None
     reported = read_results(path)
     if not has_manifest:
         return reported, None

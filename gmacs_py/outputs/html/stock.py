@@ -22,6 +22,8 @@ def section(scenarios: Sequence[Scenario]) -> Iterator[Item]:
 
 
 def _bmsy(scenario: Scenario) -> float:
+    if scenario.has_stand_ins:
+        return float("nan")
     if scenario.saved:
         return float(scenario.points("bmsy")["estimate"].iloc[0])
     return scenario.reported.reference_points.get("bmsy", float("nan"))
@@ -122,7 +124,7 @@ def _kobe(scenarios: Sequence[Scenario]) -> Iterator[Item]:
         ticks = np.square(np.linspace(0, axes.dataLim.y1**0.5, 8)[:-1])
         axes.set_yticks(sorted({1.0, *(float(f"{each:.1g}") for each in ticks)}))
         axes.yaxis.set_major_formatter(drawing.tick)
-    drawing.label(axes, "B/BMSY", "Directed F/FMSY" + " (square-root scale)" * bool(crowded))
+    drawing.label(axes, "B/BMSY", "Directed F/FMSY" + " (root scale)" * bool(crowded))
     drawing.legend(figure)
     yield Picture.of(
         "kobe",

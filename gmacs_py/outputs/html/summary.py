@@ -139,7 +139,7 @@ def _headlines(scenario: Scenario) -> Iterator[Note]:
         )
     points = _points(scenario)
     status, limit, catch = (points.get(TITLES[name]) for name in ("current_status", "ofl", "abc"))
-    if status and limit and catch:
+    if status and limit and catch and not scenario.has_stand_ins:
         side = "below" if status.estimate < 0.5 else "not below"
         yield Note(
             f"Spawning biomass in {about['last_year']} was {number(status.estimate, 3)} times "
@@ -149,7 +149,7 @@ def _headlines(scenario: Scenario) -> Iterator[Note]:
             f"{number(catch.estimate)}."
         )
     else:
-        yield Note("This run has no reference points.", "caution")
+        yield Note("This run gives no status and no OFL.", "caution")
     yield from _doubtful_units(scenario)
     if about["peel"]:
         yield Note(f"This is a retrospective peel: {about['peel']} years are cut.", "caution")
@@ -203,6 +203,12 @@ def _checks(scenario: Scenario) -> Iterator[tuple[str, Level, str]]:
     else:
         yield "Bounds", "good", "No parameter is on or near a bound."
 
+    if scenario.has_stand_ins:
+        yield (
+            "Reference points",
+            "bad",
+            "Those shown are GMACS's stand-ins for ones that do not exist.",
+        )
     yield from studies.checks(scenario)
     for warning in about["warnings"]:
         yield "Quirk or warning", "caution", warning
