@@ -10,7 +10,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from gmacs_py.cli.main import DONE, NOT_CONVERGED
+from gmacs_py.cli.main import DONE, INTERRUPTED, NOT_CONVERGED
 from gmacs_py.cli.options import (
     add_model_arguments,
     count,
@@ -27,7 +27,6 @@ from gmacs_py.files import is_among
 from gmacs_py.outputs.diagnostic_files import write_diagnosis
 from gmacs_py.running import Loaded
 
-INTERRUPTED = 130
 KEPT_FOLDER = "kept_fits"
 
 

@@ -12,7 +12,7 @@ from gmacs_py.cli.console import forgiving_console
 from gmacs_py.errors import InputError
 from gmacs_py.release import VERSION
 
-DONE, BAD_INPUT, NOT_CONVERGED = 0, 2, 3
+DONE, BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 0, 2, 3, 130
 THREAD_VARIABLES = (
     "OPENBLAS_NUM_THREADS",
     "OMP_NUM_THREADS",
@@ -55,7 +55,7 @@ def answered(action: Callable[[], int]) -> int:
             cause = "there is not enough memory for this model"
         except KeyboardInterrupt:
             print("Interrupted.", file=sys.stderr)
-            return NOT_CONVERGED
+            return INTERRUPTED
         finally:
             sys.stdout.flush()
         print(f"Error: {cause}", file=sys.stderr)
