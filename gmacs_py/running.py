@@ -67,9 +67,12 @@ class Jitter:
 
 
 def load(
-    target: Path, version: str | None = None, pin: Path | None = None, peel: int | None = None
+    target: Path | ModelFiles,
+    version: str | None = None,
+    pin: Path | None = None,
+    peel: int | None = None,
 ) -> Loaded:
-    files = find_files(target)
+    files = find_files(target) if isinstance(target, Path) else target
     assessment = read_assessment(Sources.of(files), version)
     assessment = peeled(assessment, assessment.run.peel if peel is None else peel)
     pin = pin or files.pin

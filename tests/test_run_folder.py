@@ -146,8 +146,7 @@ def test_a_full_disk_or_a_locked_file_changes_nothing(folder, monkeypatch, capsy
 def test_estimates_are_saved_before_anything_is_derived(folder, monkeypatch, capsys, step):
     before = contents(folder)
     monkeypatch.setattr(*step, failing_after(0, None, MemoryError()))
-    with pytest.raises(MemoryError):
-        run(folder)
+    assert run(folder) == 2
     after = contents(folder)
     assert b"NOT_CONVERGED" not in after.pop("gmacs_resume.pin")
     assert after == before

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import cached_property
 
@@ -103,6 +103,11 @@ class ParameterTable:
     @property
     def last_phase(self) -> int:
         return max(1, int(self.phases.max()))
+
+    def up_to_phase(self, last: int) -> ParameterTable:
+        """With the parameters of later phases fixed."""
+        kept = (replace(each, phase=-1) if each.phase > last else each for each in self)
+        return ParameterTable(tuple(kept))
 
     def active(self, phase: int | None = None) -> Booleans:
         """Which parameters are estimated in a phase; by default, in the last."""

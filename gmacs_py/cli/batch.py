@@ -74,14 +74,26 @@ class Setup:
 
 
 def execute_batch(options: argparse.Namespace, work: Callable[[Setup], int]) -> int:
-    loaded, bars = load_model(options), ProgressBars()
+    loaded = load_model(options)
     if options.tier:
         reference = replace(loaded.assessment.reference, tier=options.tier)
         loaded = replace(loaded, assessment=replace(loaded.assessment, reference=reference))
-    folder = output_folder(options, loaded)
-    batch = BatchSettings(options.jobs, options.scheduler, folder / KEPT_FOLDER, bars)
+    settings, folder = fit_settings(options, loaded), output_folder(options, loaded)
+    return carry_out_batch(loaded, settings, folder, work, options.jobs, options.scheduler)
+
+
+def carry_out_batch(
+    loaded: Loaded,
+    settings: FitSettings,
+    folder: Path,
+    work: Callable[[Setup], int],
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> int:
+    bars = ProgressBars()
+    batch = BatchSettings(jobs, scheduler, folder / KEPT_FOLDER, bars)
     try:
-        return work(Setup(loaded, fit_settings(options, loaded), batch, folder))
+        return work(Setup(loaded, settings, batch, folder))
     except NoFit as error:
         message, code = str(error), NOT_CONVERGED
     except KeyboardInterrupt:

@@ -46,11 +46,11 @@ def execute(options: argparse.Namespace) -> int:
     sampler = SamplerSettings(
         **{name: getattr(options, name) for name in (*COUNTS, "seed", "acceptance")}
     )
+    return execute_batch(options, lambda setup: sample(setup, sampler))
 
-    def work(setup: Setup) -> int:
-        assessment, start = setup.loaded.assessment, setup.loaded.start
-        found = mcmc(assessment, start, sampler, settings=setup.settings, batch=setup.batch)
-        estimated = found.draws[:, assessment.parameters.active()]
-        return setup.report(found, {"gmacs.psv": psv_bytes(estimated)})
 
-    return execute_batch(options, work)
+def sample(setup: Setup, sampler: SamplerSettings) -> int:
+    assessment, start = setup.loaded.assessment, setup.loaded.start
+    found = mcmc(assessment, start, sampler, settings=setup.settings, batch=setup.batch)
+    estimated = found.draws[:, assessment.parameters.active()]
+    return setup.report(found, {"gmacs.psv": psv_bytes(estimated)})

@@ -19,13 +19,14 @@ from gmacs_py.cli.options import (
 from gmacs_py.cli.progress import shown_progress
 from gmacs_py.cli.single_run import guarded
 from gmacs_py.errors import InputError
-from gmacs_py.estimation.fit import Status, fit
+from gmacs_py.estimation.fit import FitSettings, Status, fit
 from gmacs_py.inputs.draws import read_draws
 from gmacs_py.inputs.folder import find_files
 from gmacs_py.management.outlook import DEFAULT_SEED, Outlook, project
 from gmacs_py.model.model import Model
 from gmacs_py.outputs.projection_files import write_projection
 from gmacs_py.outputs.projection_tables import draw_table, projection_table
+from gmacs_py.running import Loaded
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,17 +41,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     folder = options.out or find_files(options.model).folder
-    return guarded(lambda: _carry_out(options, folder), folder)
+
+    def work() -> int:
+        loaded = load_model(options)
+        settings = fit_settings(options, loaded)
+        return carry_out(loaded, folder, settings, options.psv, options.seed, options.tier)
+
+    return guarded(work, folder)
 
 
-def _carry_out(options: argparse.Namespace, folder: Path) -> int:
-    loaded = load_model(options)
+def carry_out(
+    loaded: Loaded,
+    folder: Path,
+    settings: FitSettings,
+    psv: Path | None,
+    seed: int,
+    tier: int | None = None,
+) -> int:
     model, failed = Model(loaded.assessment), False
-    if options.psv:
-        vectors = read_draws(options.psv, loaded.assessment.parameters, loaded.start)
+    if psv:
+        vectors = read_draws(psv, loaded.assessment.parameters, loaded.start)
     else:
         with shown_progress() as observer:
-            found = fit(model, loaded.start, fit_settings(options, loaded), observer)
+            found = fit(model, loaded.start, settings, observer)
         if found.status is Status.INTERRUPTED:
             raise KeyboardInterrupt
         if found.status is Status.NOT_FINITE:
@@ -63,8 +76,8 @@ def _carry_out(options: argparse.Namespace, folder: Path) -> int:
             bar.total = total
             bar.update(done - bar.n)
 
-        outlook = project(model, vectors, options.seed, options.tier, observer=show)
-    write_projection(outlook, folder, [path for path in (options.psv, loaded.pin) if path])
+        outlook = project(model, vectors, seed, tier, observer=show)
+    write_projection(outlook, folder, [path for path in (psv, loaded.pin) if path])
     warn(outlook.notes)
     _summarise(outlook)
     print(f"Wrote projection.csv and the mcout files to {folder}.")

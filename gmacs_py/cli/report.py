@@ -7,7 +7,6 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from gmacs_py.cli.console import forgiving_console
 from gmacs_py.cli.main import DONE
 from gmacs_py.cli.options import count
 
@@ -28,10 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> int:
     from gmacs_py.outputs.html.report import FIGURES, write_report
 
-    with forgiving_console():
-        with tqdm(unit=" figures", delay=1, leave=False, disable=None) as bar:
-            page = write_report(
-                options.folders, options.out, options.names, options.seed, observer=bar.update
-            )
-        print(f"Wrote {page}, and its figures in {page.parent / FIGURES}.")
+    with tqdm(unit=" figures", delay=1, leave=False, disable=None) as bar:
+        page = write_report(
+            options.folders, options.out, options.names, options.seed, observer=bar.update
+        )
+    print(f"Wrote {page}, and its figures in {page.parent / FIGURES}.")
     return DONE

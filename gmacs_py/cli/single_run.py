@@ -11,8 +11,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from gmacs_py.cli.console import forgiving_console
-from gmacs_py.cli.main import BAD_INPUT, DONE, NOT_CONVERGED
+from gmacs_py.cli.main import BAD_INPUT, DONE, INTERRUPTED, NOT_CONVERGED
 from gmacs_py.cli.options import provenance, warn
 from gmacs_py.cli.progress import shown_progress
 from gmacs_py.errors import InputError
@@ -27,8 +26,6 @@ from gmacs_py.outputs.summary import summary
 from gmacs_py.release import VERSION
 from gmacs_py.running import Jitter, Loaded, jitter_of, run
 
-INTERRUPTED = 130
-
 
 @dataclass
 class SingleRun:
@@ -38,6 +35,7 @@ class SingleRun:
     hessian: bool = True
     tier: int | None = None
     jitter_seed: int | None = None  # jitters whatever gmacs.dat says; zero has a seed picked
+    further: dict[str, str] = field(default_factory=dict)  # files to write with the results
     results: Results | None = field(default=None, init=False)  # once they have been written
     _saved: Path | None = field(default=None, init=False)
 
@@ -88,7 +86,7 @@ class SingleRun:
     def _files(
         self, results: Results, closing: str, jitter: Jitter | None
     ) -> dict[str, str | bytes]:
-        files = result_files(results)
+        files = result_files(results) | self.further
         files.update(echo_texts(self.loaded.files, self.loaded.assessment))
         opening, warnings = [f"gmacs_py {VERSION}", *provenance(self.loaded)], self.loaded.warnings
         if jitter:
@@ -109,7 +107,7 @@ def guarded(work: Callable[[], int], folder: Path) -> int:
     """The exit code of `work`. If it fails, says why, and that the folder's results are old."""
     before = _stamp(folder)
     try:
-        with _termination_as_interrupt(), forgiving_console():
+        with _termination_as_interrupt():
             return work()
     except BaseException as error:
         if isinstance(error, InputError):

@@ -47,6 +47,7 @@ class FitSettings:
     first_phase: int = 1
     search: bool = True  # look for lower optima around the first that is found
     held: Booleans | None = None  # over all parameters: kept at their starting values
+    aim: float = np.inf  # a smaller gradient to try for, which decides no status
 
 
 @dataclass(frozen=True)
@@ -153,8 +154,8 @@ class _Phase:
             )
 
     def finish(self, x: Floats, reached: Reached | None = None) -> Floats:
-        point = self.descent.finish(x, self._tally.settings.tolerance / 2, reached)
-        self._best = point
+        settings = self._tally.settings
+        self._best = self.descent.finish(x, min(settings.tolerance / 2, settings.aim), reached)
         self.report(finished=True)
         return self.best_vector
 
@@ -235,7 +236,8 @@ def fit(
         return _evaluated(tally, model, vector, Status.EVALUATED)
     try:
         first = _evaluated(tally, model, vector)
-        if first.status is not Status.STALLED:
+        settled = first.status is Status.CONVERGED and first.largest_gradient < settings.aim
+        if settled or first.status is Status.NOT_FINITE:
             return first
         if first.largest_gradient < SETTLED_GRADIENT:
             phase = _Phase(tally, model, vector, table.last_phase)

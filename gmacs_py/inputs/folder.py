@@ -33,14 +33,17 @@ def find_files(target: Path) -> ModelFiles:
     names_others = found.is_file() and found.suffix.lower() == ".dat"
     run = found if names_others else existing(folder, RUN_FILE)
     control = None if found.is_dir() or names_others else found
-    pin = existing(folder, PIN_FILE)
     if run is None:
         control = control or _only_control_file(folder)
         where = Location(control.name, block=f"there is no {RUN_FILE} to name the other files")
         data, projection = (
             _required(folder, control.stem + end, where) for end in (".dat", ".prj")
         )
-        return ModelFiles(folder, None, data, control, projection, pin)
+        return ModelFiles(folder, None, data, control, projection, existing(folder, PIN_FILE))
+    return files_named_by(run, folder, control)
+
+
+def files_named_by(run: Path, folder: Path, control: Path | None = None) -> ModelFiles:
     tokens = Tokens(Words.of(run.name, read_text(run)))
     names = read_file_names(tokens)
     return ModelFiles(
@@ -49,7 +52,7 @@ def find_files(target: Path) -> ModelFiles:
         data=_required(folder, names[0], tokens.location(0)),
         control=control or _required(folder, names[1], tokens.location(1)),
         projection=_required(folder, names[2], tokens.location(2)),
-        pin=pin,
+        pin=existing(folder, PIN_FILE),
     )
 
 

@@ -31,7 +31,7 @@ FORMAT = 1
 MANIFEST = "gmacs_results.json"
 TABLE_FOLDER = "tables"
 _TYPES = {"f": "number", "i": "integer", "u": "integer", "b": "flag"}
-_DTYPES = {"number": float, "integer": np.int64, "flag": bool, "text": str}
+_DTYPES = {"integer": np.int64, "flag": bool}
 
 
 def _about(results: Results, warnings: Sequence[str]) -> dict[str, Any]:
@@ -115,13 +115,15 @@ class Saved:
         types = json.loads(self.files[MANIFEST])["tables"][name]["columns"]
         table = pd.read_csv(
             io.StringIO(self.files[f"{TABLE_FOLDER}/{name}.csv"]),
-            dtype={column: _DTYPES[kind] for column, kind in types.items()},
+            dtype={column: _DTYPES.get(kind, str) for column, kind in types.items()},
             keep_default_na=False,
-            na_values={column: [""] for column, kind in types.items() if kind == "number"},
-            float_precision="round_trip",
         )
-        for column in (column for column, kind in types.items() if kind == "text" and len(table)):
-            table[column] = table[column].map(original_text)
+        for column, kind in types.items():
+            if kind == "number":
+                # Not every release of pandas reads the last digit exactly.
+                table[column] = np.array([float(cell or "nan") for cell in table[column]])
+            elif kind == "text" and len(table):
+                table[column] = table[column].map(original_text)
         return table
 
 

@@ -12,6 +12,7 @@ from gmacs_py.outputs.results import Results
 from gmacs_py.outputs.tables import advice, objective
 from gmacs_py.outputs.tables.grid import Columns
 from gmacs_py.outputs.tables.parameters import parameters
+from gmacs_py.outputs.units import unit_doubts
 
 MOST_NAMED = 12
 COMPONENTS = {
@@ -124,4 +125,7 @@ def _advice(results: Results) -> list[str]:
 def _report_notes(results: Results) -> list[str]:
     dimensions = results.assessment.dimensions
     note = "Note: as with ADMB, N(females_mature) in Gmacsall.out includes the immature females."
-    return [note] if dimensions.sexes == dimensions.maturities == 2 else []
+    run, heaviest = results.assessment.run, results.model.dynamics.weights.max()
+    doubts = unit_doubts(run.weight_unit, run.numbers_unit, heaviest)
+    lines = [textwrap.fill(f"Warning: {doubt}", 100, subsequent_indent="  ") for doubt in doubts]
+    return [note, *lines] if dimensions.sexes == dimensions.maturities == 2 else lines

@@ -19,6 +19,7 @@ from gmacs_py.inputs.results.reported import Reported
 from gmacs_py.outputs.diagnostic_figures import TABLES
 from gmacs_py.outputs.html import wording
 from gmacs_py.outputs.saved import MANIFEST, Saved, load_saved
+from gmacs_py.outputs.units import unit
 
 OURS = "gmacs_py"
 # The stems of the CSV files that other verbs leave in a folder.
@@ -50,7 +51,7 @@ class Scenario:
 
     def unit(self, of: str) -> str:
         """Of "weight" or of "numbers"."""
-        return wording.unit(self.about.get(f"{of}_unit", ""))
+        return unit(self.about.get(f"{of}_unit", ""))
 
     def points(self, quantity: str) -> pd.DataFrame:
         """Reference points, by fleet or sex if they have one."""

@@ -13,16 +13,15 @@ from gmacs_py.outputs.html.drawing import interval
 from gmacs_py.outputs.html.scenario import OURS, Scenario, detailed, shared_unit
 from gmacs_py.outputs.html.wording import (
     MISSING,
-    kilograms_each,
     number,
     parameter_name,
     sentence,
     words,
 )
+from gmacs_py.outputs.units import unit_doubts
 
 SMALL_GRADIENT = 1e-3
 MOST_NAMED = 6
-LARGEST_CRAB = (0.05, 50)  # kg: a generous range for the largest size class of any stock
 RATIO, RATE = "ratio", "per year"
 TITLES = {
     "current_status": "Status in the last fitted year (B/BMSY)",
@@ -150,23 +149,12 @@ def _headlines(scenario: Scenario) -> Iterator[Note]:
         )
     else:
         yield Note("This run gives no status and no OFL.", "caution")
-    yield from _doubtful_units(scenario)
+    heaviest = scenario.table("weights")["weight"].max()
+    for doubt in unit_doubts(about["weight_unit"], about["numbers_unit"], heaviest):
+        yield Note(doubt, "caution")
     if about["peel"]:
         yield Note(f"This is a retrospective peel: {about['peel']} years are cut.", "caution")
     yield from (Note(note, "caution") for note in about["advice_notes"])
-
-
-def _doubtful_units(scenario: Scenario) -> Iterator[Note]:
-    """GMACS only prints the units, so nothing has made users get them right."""
-    weight, numbers = scenario.unit("weight"), scenario.unit("numbers")
-    largest = scenario.table("weights")["weight"].max() * kilograms_each(weight, numbers)
-    if largest < LARGEST_CRAB[0] or largest > LARGEST_CRAB[1]:
-        yield Note(
-            f"The units in gmacs.dat, {weight} for weight and {numbers} for numbers, look wrong: "
-            f"they make the largest crab weigh {number(largest, 2)} kg. They only label the "
-            "figures here, so check them before quoting any.",
-            "caution",
-        )
 
 
 def _named(labels: Sequence[str]) -> str:

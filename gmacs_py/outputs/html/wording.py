@@ -9,12 +9,9 @@ from typing import Any
 
 import pandas as pd
 
+from gmacs_py.outputs.units import UNKNOWN_UNIT
+
 MISSING = "\N{EN DASH}"
-UNKNOWN_UNIT = "model units"
-_UNITS = {
-    **{"mt": "t", "tonnes": "t", "1000_mt": "1000 t", "ones": "crab", "1000s": "thousands"},
-    **{"unknown": UNKNOWN_UNIT, "": UNKNOWN_UNIT},
-}
 # GMACS's abbreviations in the labels of parameters, once their underscores are spaces.
 _PARAMETER_WORDS = {
     r"^Log\(R0\)": "Log unfished recruitment",
@@ -66,17 +63,6 @@ def words(name: object) -> str:
 def sentence(name: object) -> str:
     text = words(name)
     return text[:1].upper() + text[1:]
-
-
-def unit(name: str) -> str:
-    return _UNITS.get(name.lower(), words(name).lower())
-
-
-def kilograms_each(weight_unit: str, numbers_unit: str) -> float:
-    """What a weight of 1 for each crab means in these units. NaN if either is not recognised."""
-    kilograms = {"kg": 1, "t": 1e3, "1000 t": 1e6, "lbs": 0.4536, "1000 lbs": 453.6}
-    crab = {"crab": 1, "thousands": 1e3, "millions": 1e6}
-    return kilograms.get(weight_unit, math.nan) / crab.get(numbers_unit, math.nan)
 
 
 def shared_unit(units: Iterable[str]) -> str:
