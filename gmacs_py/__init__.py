@@ -1,5 +1,45 @@
-"""A Python implementation of GMACS, the size-structured stock assessment model for crab."""
+"""A Python implementation of GMACS, the size-structured stock assessment model for crab.
 
+The names in `__all__` are the public API (docs/api.md). Each is imported when first used, so that
+the commands do not pay for what they do not need.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from gmacs_py.errors import InputError
 from gmacs_py.release import VERSION as __version__
 
-__all__ = ["__version__"]
+if TYPE_CHECKING:
+    from gmacs_py.api.findings import Findings
+    from gmacs_py.api.model import Model, read
+    from gmacs_py.api.results import Results, load, report
+    from gmacs_py.management.survey_rule import survey_tier_4
+
+__all__ = [
+    "Findings",
+    "InputError",
+    "Model",
+    "Results",
+    "__version__",
+    "load",
+    "read",
+    "report",
+    "survey_tier_4",
+]
+_HOMES = {
+    "Findings": "api.findings",
+    **dict.fromkeys(("Model", "read"), "api.model"),
+    **dict.fromkeys(("Results", "load", "report"), "api.results"),
+    "survey_tier_4": "management.survey_rule",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'gmacs_py' has no attribute '{name}'")
+    return getattr(import_module(f"gmacs_py.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -31,6 +31,12 @@ class Loaded:
     pin: Path | None  # where those came from, if not the control file
 
     @property
+    def inputs(self) -> list[Path]:
+        files = self.files
+        paths = (files.run, files.data, files.control, files.projection, self.pin)
+        return [path for path in paths if path]
+
+    @property
     def warnings(self) -> list[str]:
         """The assessment's, and those about the pin."""
         found, table = list(self.assessment.warnings), self.assessment.parameters

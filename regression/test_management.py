@@ -9,7 +9,7 @@ from gmacs_py.assessment.advice import FutureRecruitment
 from gmacs_py.estimation.covariance import covariance_at
 from gmacs_py.estimation.fit import FitSettings, fit
 from gmacs_py.management.advice import advice
-from gmacs_py.management.other_rules import mortality_with_b35
+from gmacs_py.management.reference_points import Proxies
 from gmacs_py.model.model import Model
 from gmacs_py.running import load
 
@@ -64,6 +64,6 @@ def test_msy(at_optimum, kind, steepness, unfished):
     ],
 )
 def test_table_17_of_the_2023_snow_crab_assessment(at_optimum, name, printed):
-    points = mortality_with_b35(*at_optimum(name)).points
+    points = advice(*at_optimum(name)[:2], None, Proxies.MORTALITY_WITH_B35).points
     found = (points.bmsy, points.fmsy, points.fofl, points.ofl, points.current_status)
     assert [each.values[0] for each in found] == approx(printed, abs=0.0051)

@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).resolve().parent.parent / "gmacs_py"
-# Each part may import those before it. Any other top-level module stands just before cli.
+# Each part may import those before it. Any other top-level module stands just before api.
 FLOW = (
     *("release", "errors", "arrays", "files", "spreadsheets", "autodiff"),
     *("assessment", "inputs", "model", "estimation", "management", "diagnostics", "outputs"),
-    *("*", "cli", "__main__"),
+    *("*", "api", "cli", "__init__", "__main__"),
 )
 # Only the parts around them read or write files, and differentiation knows no biology.
 WITHOUT_FILES = ("assessment", "model", "autodiff", "estimation", "management")

@@ -30,8 +30,8 @@ from gmacs_py.estimation.covariance import Covariance
 from gmacs_py.estimation.objective import Objective
 from gmacs_py.management.advice import advice, points_at
 from gmacs_py.management.control_rule import ControlRule
-from gmacs_py.management.other_rules import mortality_with_b35, survey_tier_4
 from gmacs_py.management.reference_points import NoReferencePoints, Proxies
+from gmacs_py.management.survey_rule import survey_tier_4
 from gmacs_py.model.values import Values
 
 # exp(-F) * (1 - s) / (1 - s * exp(-F)) = 0.35, with s the yearly survival.
@@ -267,7 +267,7 @@ def test_yield_at_mean_recruitment():
 
 def test_mortality_with_b35():
     model = model_of()
-    points = values_of(mortality_with_b35(model, unfitted(model)))
+    points = values_of(advice(model, unfitted(model), None, Proxies.MORTALITY_WITH_B35))
     assert points["bmsy"] == approx(0.35 * UNFISHED)
     assert points["ofl"] == approx(NEXT_YEAR * (1 - math.exp(-M)))
 

@@ -48,15 +48,9 @@ class Setup:
     batch: BatchSettings
     folder: Path
 
-    @property
-    def inputs(self) -> list[Path]:
-        files = self.loaded.files
-        paths = (files.run, files.data, files.control, files.projection, self.loaded.pin)
-        return [path for path in paths if path]
-
     def claim(self, name: str) -> None:
         """Refuses to write over an input before the fits, not after them."""
-        if is_among(self.folder / name, self.inputs):
+        if is_among(self.folder / name, self.loaded.inputs):
             cause = "is an input, and would be overwritten; rename it, or use --out"
             raise InputError(cause, Location(str(self.folder / name)))
 
@@ -67,7 +61,9 @@ class Setup:
         remove: Collection[str] = (),
     ) -> int:
         """Writes the files, prints the verdict and gives the exit code."""
-        names = write_diagnosis(diagnosis, self.folder, further, inputs=self.inputs, remove=remove)
+        names = write_diagnosis(
+            diagnosis, self.folder, further, inputs=self.loaded.inputs, remove=remove
+        )
         shown = dict.fromkeys(name.partition("/")[0] for name in names)
         print(*diagnosis.verdict, f"Wrote {', '.join(shown)} in {self.folder}.", sep="\n")
         return DONE if diagnosis.complete else NOT_CONVERGED

@@ -6,10 +6,8 @@ import argparse
 
 from gmacs_py.cli.batch import Setup, add_batch_arguments, add_seed_argument, execute_batch
 from gmacs_py.cli.options import count
-from gmacs_py.diagnostics.jitter import jitter
+from gmacs_py.diagnostics.jitter import BEST_PIN, jitter
 from gmacs_py.outputs.parameter_file import pin_text
-
-BEST_PIN = "jitter_best.pin"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

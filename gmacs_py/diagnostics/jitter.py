@@ -18,6 +18,7 @@ from gmacs_py.diagnostics.starts import RULE_3_WARNING, jittered_start
 from gmacs_py.errors import InputError
 from gmacs_py.estimation.fit import FitSettings
 
+BEST_PIN = "jitter_best.pin"
 SAME_OBJECTIVE = 0.01
 SAME_BIOMASS = 0.005  # relative
 OPTIMA_LISTED = 5

@@ -13,6 +13,7 @@ from gmacs_py.assessment.assessment import Assessment
 from gmacs_py.estimation.covariance import Covariance, Estimates, estimates
 from gmacs_py.estimation.fit import Fit
 from gmacs_py.management.advice import Advice, advice
+from gmacs_py.management.reference_points import Proxies
 from gmacs_py.model.model import Evaluation, Model
 from gmacs_py.model.values import Values
 
@@ -22,7 +23,7 @@ class Results:
     model: Model
     fit: Fit
     covariance: Covariance | None
-    tier: int | None = None  # in place of the projection file's
+    tier: int | Proxies | None = None  # in place of the projection file's
     started: float = field(default_factory=time.time)
 
     @property

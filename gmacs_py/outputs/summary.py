@@ -28,6 +28,21 @@ def summary(results: Results) -> str:
     return "\n".join("".join(f"{line}\n" for line in section) for section in sections)
 
 
+def doubts(results: Results) -> list[str]:
+    """What must be said to someone who does not read the summary."""
+    found = [f"NOT CONVERGED: {results.fit.status.value}."] if results.fit.failed else []
+    if results.covariance and not results.covariance.positive_definite:
+        table = parameters(results)
+        names = ", ".join(table["name"][table["hessian"] != ""][:MOST_NAMED])
+        found.append(f"The Hessian is not positive definite; look at {names}.")
+    return found + _units(results)
+
+
+def _units(results: Results) -> list[str]:
+    run = results.assessment.run
+    return unit_doubts(run.weight_unit, run.numbers_unit, results.model.dynamics.weights.max())
+
+
 def _objective(results: Results) -> list[str]:
     table = objective.components(results)
     rows = [
@@ -125,7 +140,7 @@ def _advice(results: Results) -> list[str]:
 def _report_notes(results: Results) -> list[str]:
     dimensions = results.assessment.dimensions
     note = "Note: as with ADMB, N(females_mature) in Gmacsall.out includes the immature females."
-    run, heaviest = results.assessment.run, results.model.dynamics.weights.max()
-    doubts = unit_doubts(run.weight_unit, run.numbers_unit, heaviest)
-    lines = [textwrap.fill(f"Warning: {doubt}", 100, subsequent_indent="  ") for doubt in doubts]
+    lines = [
+        textwrap.fill(f"Warning: {doubt}", 100, subsequent_indent="  ") for doubt in _units(results)
+    ]
     return [note, *lines] if dimensions.sexes == dimensions.maturities == 2 else lines

@@ -1,4 +1,4 @@
-"""Two rules of the 2023 snow crab assessment that GMACS does not have."""
+"""Tier 4 from survey biomass alone, as in the 2023 snow crab assessment. GMACS lacks it."""
 
 from __future__ import annotations
 
@@ -6,17 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from gmacs_py.estimation.covariance import Covariance
-from gmacs_py.estimation.fit import Fit
-from gmacs_py.management.advice import Advice, advice
 from gmacs_py.management.control_rule import ControlRule
-from gmacs_py.management.reference_points import Proxies
-from gmacs_py.model.model import Model
-
-
-def mortality_with_b35(model: Model, fit: Fit, covariance: Covariance | None = None) -> Advice:
-    """The control rule with Tier 4's FMSY, gamma * M, and Tier 3's BMSY, B35%."""
-    return advice(model, fit, covariance, Proxies.MORTALITY_WITH_B35)
 
 
 @dataclass(frozen=True)

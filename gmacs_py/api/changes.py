@@ -1,0 +1,131 @@
+"""Changed copies of a model, checked as the readers would check them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gmacs_py.assessment.assessment import Assessment
+from gmacs_py.assessment.codes import PriorKind
+from gmacs_py.assessment.parameters import Parameter, ParameterTable, Prior
+from gmacs_py.assessment.quirk_checks import with_quirk_warnings
+from gmacs_py.assessment.retrospective import peeled
+from gmacs_py.diagnostics.profile import find_parameter
+from gmacs_py.errors import InputError
+from gmacs_py.running import Loaded
+
+PriorChoice = tuple[str, float, float]
+
+
+def with_parameter(
+    loaded: Loaded,
+    name: str,
+    value: float | None,
+    bounds: tuple[float, float] | None,
+    phase: int | None,
+    prior: PriorChoice | None,
+) -> Loaded:
+    table, start = loaded.assessment.parameters, loaded.start.copy()
+    old = find_parameter(table, name)
+    (at,), title = table.positions([old.name]), f"{old.name} ({old.label})"
+    if old.centred and phase is not None:
+        raise InputError(f"{title} is one of a vector with a mean of zero, which has one phase")
+    if phase is not None and phase != int(phase):
+        raise InputError(f"the phase of {title} must be a whole number; found {phase}")
+    new = replace(old, phase=old.phase if phase is None else int(phase))
+    if bounds is not None:
+        new = _rebounded(new, *bounds)
+    if prior is not None:
+        new = replace(new, prior=_prior(new, *prior))
+    if value is not None:
+        start[at], new = value, replace(new, initial=value)
+    if not (new.lower <= start[at] <= new.upper and math.isfinite(start[at])):
+        raise InputError(
+            f"{title} would have the value {start[at]:g}, outside its bounds of {new.lower:g} and "
+            f"{new.upper:g}. Both are on the scale of gmacs.par"
+            + (", which holds its log" if new.logged else "")
+        )
+    if new.phase > 0 and not new.lower < new.upper:
+        raise InputError(f"{title} is estimated, so its bounds must be apart")
+    changed = ParameterTable(tuple(new if each is old else each for each in table))
+    assessment = with_quirk_warnings(replace(loaded.assessment, parameters=changed))
+    return replace(loaded, assessment=assessment, start=start)
+
+
+def _rebounded(parameter: Parameter, lower: float, upper: float) -> Parameter:
+    """A uniform prior that spanned the bounds goes on spanning them."""
+    if not -math.inf < lower <= upper < math.inf:
+        raise InputError(f"bounds must be finite, the lower first; found {lower:g} and {upper:g}")
+    prior, shown = parameter.prior, math.exp if parameter.logged else float
+    spanned = (shown(parameter.lower), shown(parameter.upper))
+    if (
+        prior
+        and prior.kind is PriorKind.UNIFORM
+        and np.allclose((prior.first, prior.second), spanned)
+    ):
+        prior = replace(prior, first=shown(lower), second=shown(upper))
+    return replace(parameter, lower=lower, upper=upper, prior=prior)
+
+
+def _prior(parameter: Parameter, kind: str, first: float, second: float) -> Prior:
+    if kind.upper() not in PriorKind.__members__:
+        known = ", ".join(each.name.lower() for each in PriorKind)
+        raise InputError(f"there is no prior '{kind}'; there are {known}")
+    chosen = PriorKind[kind.upper()]
+    # GMACS gives a prior with impossible values a density of zero, without a word.
+    valid = {PriorKind.UNIFORM: first < second, PriorKind.NORMAL: second > 0}
+    if not (valid.get(chosen, first > 0 and second > 0) and math.isfinite(first + second)):
+        raise InputError(f"a {kind} prior cannot have the values {first:g} and {second:g}")
+    return replace(parameter.prior or Prior(chosen, 0, 0), kind=chosen, first=first, second=second)
+
+
+def with_weight(
+    assessment: Assessment, data: str, series: int, emphasis: float | None, factor: float | None
+) -> Assessment:
+    controls = assessment.controls
+    counts = {
+        "catch": len(controls.emphasis.catch),
+        "indices": len(controls.indices),
+        "compositions": len(controls.log_sample_size_factors),
+    }
+    if data not in counts:
+        raise InputError(f"expected the data, one of {', '.join(counts)}; found '{data}'")
+    if series not in range(1, counts[data] + 1):
+        raise InputError(f"the series of {data} are 1 to {counts[data]}; found {series}")
+    if not 0 <= (emphasis or 0) < math.inf or not (factor is None or 0 < factor < math.inf):
+        raise InputError("an emphasis must be zero or more, and a factor above zero")
+    if data == "catch" and factor is not None:
+        raise InputError("catches have an emphasis, but no factor")
+
+    def weighted(control: Any, factor_name: str) -> Any:
+        given = {"emphasis": emphasis, factor_name: factor}
+        return replace(control, **{key: each for key, each in given.items() if each is not None})
+
+    at = series - 1
+    if data == "indices":
+        indices = list(controls.indices)
+        indices[at] = weighted(indices[at], "precision")
+        controls = replace(controls, indices=tuple(indices))
+    elif data == "compositions":
+        compositions = tuple(
+            weighted(each, "sample_size_factor") if each.splice == at else each
+            for each in controls.compositions
+        )
+        controls = replace(controls, compositions=compositions)
+    elif emphasis is not None:
+        catch = list(controls.emphasis.catch)
+        catch[at] = emphasis
+        controls = replace(controls, emphasis=replace(controls.emphasis, catch=tuple(catch)))
+    return with_quirk_warnings(replace(assessment, controls=controls))
+
+
+def with_end_year(loaded: Loaded, year: int) -> Loaded:
+    whole = loaded.assessment
+    if year > whole.dimensions.last_year:
+        raise InputError(f"the model ends in {whole.dimensions.last_year}, before {year}")
+    assessment = peeled(whole, whole.dimensions.last_year - year)
+    kept = whole.parameters.positions(each.name for each in assessment.parameters)
+    return replace(loaded, assessment=assessment, start=loaded.start[kept])
