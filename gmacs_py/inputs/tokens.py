@@ -65,7 +65,8 @@ class Tokens:
         position, columns, rows_of = self._after_table
         if position == self.position and count < columns and not self._shift and self.remaining:
             line = self.source.lines[position]
-            if columns > 3 and self._on_line(line) == columns:
+            numeric = np.isfinite(number(self.source.words[position]))
+            if columns > 3 and numeric and self._on_line(line) == columns:
                 self._shift = f"line {line}, which looks like one row of {rows_of} too many"
         if count > self.remaining:
             self.position = len(self.source.words)
@@ -155,8 +156,8 @@ class Tokens:
                     f"values and the line has {found}"
                 )
                 return
-        if starts and columns > 3:
-            self._shift = None
+            if columns > 3:
+                self._shift = None
 
 
 @dataclass(frozen=True, eq=False)

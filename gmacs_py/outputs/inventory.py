@@ -1,0 +1,86 @@
+"""What a model's files hold, in a screenful: dimensions, data and parameters."""
+
+from __future__ import annotations
+
+import textwrap
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from gmacs_py.arrays import Booleans
+from gmacs_py.assessment.assessment import Assessment
+from gmacs_py.assessment.data import CatchData, CompositionData, IncrementData, IndexData
+
+SEXES = ("both sexes", "males", "females")
+KINDS = ("total", "retained", "discarded")
+
+
+def inventory(assessment: Assessment) -> str:
+    parts = {"Dimensions": _dimensions, "Data": _data, "Parameters": _parameters}
+    return "\n".join(
+        line
+        for title, part in parts.items()
+        for line in (title, *(_indented(each) for each in part(assessment)), "")
+    )
+
+
+def _indented(line: str) -> str:
+    return textwrap.fill(line, 100, initial_indent="  ", subsequent_indent=" " * 6)
+
+
+def spans(years: Iterable[int]) -> str:
+    """Such as 1986-1998, 2009."""
+    found = np.array(sorted(set(years)))
+    runs = np.split(found, np.flatnonzero(np.diff(found) > 1) + 1)
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
+def _dimensions(assessment: Assessment) -> Iterator[str]:
+    found = assessment.dimensions
+    yield f"Years: {spans(found.years)}. Seasons: {found.seasons}."
+    yield (
+        f"Sexes: {found.sexes}. Maturity states: {found.maturities}. "
+        f"Shell conditions: {found.shells}."
+    )
+    counts = " and ".join(map(str, dict.fromkeys(found.classes_by_sex)))
+    yield f"Size classes: {counts}, from {found.size_breaks[0]:g} to {found.size_breaks[-1]:g}."
+    yield f"Fleets: {', '.join(found.fleets)}."
+
+
+def _data(assessment: Assessment) -> Iterator[str]:
+    data, dimensions = assessment.data, assessment.dimensions
+    tables: list[tuple[str, CatchData | IndexData | CompositionData, Booleans]] = [
+        (f"{title} {number + 1}", table, table.series == number)
+        for title, table in (("Catch", data.catch), ("Index", data.indices))
+        for number in np.unique(table.series)
+    ]
+    tables += [
+        (f"Composition {number}", table, np.ones(len(table.year), bool))
+        for number, table in enumerate(data.compositions, 1)
+    ]
+    for title, table, rows in tables:
+        used = rows & table.modelled(dimensions)
+        labels = [dimensions.fleets[at] for at in np.unique(table.fleet[rows])]
+        labels += [SEXES[at] for at in np.unique(table.sex[rows])]
+        if not isinstance(table, IndexData):
+            labels += [KINDS[at] for at in np.unique(table.kind[rows])]
+        line = f"{title} ({', '.join(labels)}): {spans(table.year[used]) if used.any() else 'none'}"
+        if (left := rows & ~used).any():
+            line += f"; outside the model, and not fitted: {spans(table.year[left])}"
+        yield line
+    if data.growth:
+        kind = "Molt increments" if isinstance(data.growth, IncrementData) else "Tags"
+        yield f"{kind}: {len(data.growth.sex)} rows"
+    for series in data.environment:
+        yield f"Environment {series.name}: {series.first_year}-{series.last_year}"
+
+
+def _parameters(assessment: Assessment) -> Iterator[str]:
+    table = assessment.parameters
+    estimated = int(table.active().sum())
+    yield f"Estimated: {estimated}. Fixed: {len(table) - estimated}."
+    for phase in np.unique(table.phases[table.active()]):
+        families = Counter(each.heading.partition("[")[0] for each in table if each.phase == phase)
+        listed = ", ".join(f"{name} {count}" for name, count in families.items())
+        yield f"Phase {phase} adds {families.total()}: {listed}"
