@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from gmacs_py.assessment.codes import (
 )
 from gmacs_py.assessment.dimensions import Dimensions
 from gmacs_py.assessment.series import BlockGroup, Series
+from gmacs_py.errors import Location
 
 
 @dataclass(frozen=True)
@@ -106,6 +107,7 @@ class SizeTransition:
     parameters: tuple[Series, ...]
     group: BlockGroup | None = None
     given: GivenTables | None = None
+    location: Location | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from gmacs_py.assessment.biology import Probability, SizeTransition
 from gmacs_py.assessment.codes import IncrementKind, ProbabilityKind
 from gmacs_py.autodiff.indexing import Index, take
 from gmacs_py.autodiff.special import logistic
-from gmacs_py.errors import InputError, Location
+from gmacs_py.errors import InputError
 from gmacs_py.model import von_bertalanffy
 from gmacs_py.model.densities import roughness
 from gmacs_py.model.series import Columns, Matrix, patterns
@@ -164,7 +164,7 @@ class Growth:
             if self._transitions[1].count > self._transitions[0].count:
                 raise InputError(
                     "females take the males' growth, so they cannot have more blocks",
-                    Location(assessment.run.control_file, block="growth parameters"),
+                    control.transitions[1].location,
                 )
         unique, pattern = np.unique(rows, axis=0, return_inverse=True)
         self._matrix_rows, self._pattern = Index(unique, count), pattern.ravel()

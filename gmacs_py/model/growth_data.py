@@ -13,7 +13,7 @@ from gmacs_py.assessment.codes import GrowthDataKind
 from gmacs_py.assessment.data import IncrementData, TagData
 from gmacs_py.autodiff.indexing import Index, accumulate, take
 from gmacs_py.autodiff.special import kept_positive
-from gmacs_py.errors import InputError, Location
+from gmacs_py.errors import InputError
 from gmacs_py.model.densities import gamma, normal
 from gmacs_py.model.stock import Dynamics, Stock
 from gmacs_py.model.transitions import mean_increment, spread
@@ -38,7 +38,7 @@ class Increments:
         if any(transitions[sex - 1].increment is not self._form for sex in set(data.sex)):
             raise InputError(
                 "molt increment data need the same form of growth for both sexes",
-                Location(assessment.run.control_file, block="growth options"),
+                transitions[-1].location,
             )
         self._sexes = Index(data.sex - 1, len(transitions))
         self._present = [
@@ -76,7 +76,7 @@ class Tags:
         if (transition > dynamics.growth.transition_by_year.max(axis=0)[sex]).any():
             raise InputError(
                 "the tagging data name a growth matrix that the model does not have",
-                Location(assessment.run.data_file, block="growth data"),
+                assessment.controls.growth.transitions[0].location,
             )
         pairs, pair = np.unique(np.stack((sex, transition), axis=1), axis=0, return_inverse=True)
         self._pairs, self._longest = pairs.tolist(), int(data.years_at_liberty.max())

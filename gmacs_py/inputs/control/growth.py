@@ -96,7 +96,7 @@ def _transition_options(context: Context) -> SizeTransition:
     else:
         increment = IncrementKind(row.integer(1, "the type of molt increment", 1, 5))
     group = context.block_group(row, 2, "the growth matrix") if kind in GIVEN else None
-    return SizeTransition(kind, increment, (), group)
+    return SizeTransition(kind, increment, (), group, location=context.tokens.location())
 
 
 def _probability_options(context: Context, what: str) -> Probability:

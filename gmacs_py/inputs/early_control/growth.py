@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -61,7 +62,8 @@ def read_growth(context: Context) -> tuple[Growth, tuple[int, ...]]:
     for sex in sexes:
         tokens.block = f"growth matrix of {SEX_NAMES[sex]}s"
         given = _read_given(context, sex, growth_changes[sex], 2) if kind in GIVEN else ()
-        transitions.append(SizeTransition(kind, increment, growth_series[sex], *given))
+        transition = SizeTransition(kind, increment, growth_series[sex], *given)
+        transitions.append(replace(transition, location=context.tokens.location()))
     for sex in sexes:
         tokens.block = f"probability of molting of {SEX_NAMES[sex]}s"
         listed = molt_kind is ProbabilityKind.GIVEN
