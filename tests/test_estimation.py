@@ -13,6 +13,8 @@ from gmacs_py.estimation.fit import FitSettings, Status, fit
 from gmacs_py.estimation.hessian import central_hessian
 from gmacs_py.estimation.objective import Objective
 from gmacs_py.model.model import Model
+from gmacs_py.outputs.results import Results
+from gmacs_py.outputs.summary import summary
 from gmacs_py.running import load
 
 
@@ -104,15 +106,16 @@ def test_limits_on_calls_are_kept_and_are_not_called_converged(king_crab):
     assert each.calls <= 5 * model.assessment.parameters.last_phase
 
 
-def test_the_search_never_ends_above_the_first_optimum():
-    model = Tiny(compositions=[Composition(likelihood=2, sample_size=400)]).model()
+@pytest.mark.parametrize(("sample_size", "several"), [(50, False), (10_000, True)])
+def test_the_search_finds_lower_optima_and_says_so(sample_size, several):
+    """The larger the sample, the sooner the robust likelihood gives up on a cell."""
+    model = Tiny(compositions=[Composition(likelihood=2, sample_size=sample_size)]).model()
     start = model.assessment.parameters.start
     plain, searched = (fit(model, start, FitSettings(search=on)) for on in (False, True))
-    assert searched.calls > plain.calls
     assert searched.status is Status.CONVERGED
     assert searched.objective <= plain.objective + 1e-6
-    objective = Objective(model, searched.vector)
-    assert objective.once(objective.start)[0] == pytest.approx(searched.objective)
+    assert (searched.objective < plain.objective - 1) == several
+    assert ("several optima" in summary(Results(model, searched, None))) == several
 
 
 def test_a_parameter_without_information_is_named_and_the_other_errors_stand(king_crab):

@@ -229,6 +229,7 @@ def test_bad_arguments(fitted, tmp_path, capsys):
     ("changes", "expected"),
     [
         ({"weight_unit": "1000_mt"}, "look wrong"),
+        ({"several_optima": True}, "has several optima"),
         ({"hessian": "not positive definite"}, "Failed checks: Hessian."),
         ({"status": "evaluated", "largest_gradient": 3.0}, "Failed checks: Gradient."),
         ({"stand_in_reference_points": True}, "Failed checks: Reference points."),

@@ -74,6 +74,7 @@ class Fit:
     objective: float
     status: Status
     calls: int
+    several_optima: bool = False  # met by the search
 
     @property
     def largest_gradient(self) -> float:
@@ -94,6 +95,7 @@ class _Tally:
     def __init__(self, settings: FitSettings, observer: Observer | None) -> None:
         self.settings, self.observer = settings, observer
         self.calls = 0
+        self.several_optima = False
         self.current: _Phase | None = None
 
 
@@ -202,7 +204,9 @@ def _in_phases(tally: _Tally, model: Model, start: Floats) -> Floats:
     limits = (tally.settings.call_limit, tally.settings.total_call_limit)
     limited = any(limit and limit < SEARCH_CALLS for limit in limits)
     if tally.settings.search and not limited and np.isfinite(reached.value):
-        reached = search(model.assessment, descent, reached, phase.objective_of, prepared_for)
+        reached, tally.several_optima = search(
+            model.assessment, descent, reached, phase.objective_of, prepared_for
+        )
     return phase.finish(reached.x, reached)
 
 
@@ -219,7 +223,15 @@ def _evaluated(tally: _Tally, model: Model, vector: Floats, status: Status | Non
     elif status is None:
         converged = np.abs(gradient).max() < tally.settings.tolerance
         status = Status.CONVERGED if converged else Status.STALLED
-    return Fit(vector, objective.is_free, gradient, value, status, max(tally.calls, 1))
+    return Fit(
+        vector,
+        objective.is_free,
+        gradient,
+        value,
+        status,
+        max(tally.calls, 1),
+        tally.several_optima,
+    )
 
 
 def fit(

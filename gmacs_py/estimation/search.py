@@ -59,14 +59,15 @@ def search(
     first: Reached,
     objective_of: Callable[[Assessment], Gradient],
     prepared_for: Callable[[Assessment], Reached],
-) -> Reached:
-    """`prepared_for` takes the starting values through an assessment's early phases.
+) -> tuple[Reached, bool]:
+    """The lowest optimum, and whether there were several.
 
-    If every detour leads back to the first optimum, that is taken to be the only one.
+    `prepared_for` takes the starting values through an assessment's early phases. If every detour
+    leads back to the first optimum, that is taken to be the only one.
     """
     likelihoods = {control.likelihood for control in assessment.controls.compositions}
     if CompositionLikelihood.ROBUST_MULTINOMIAL not in likelihoods:
-        return first
+        return first, False
     function = cache(lambda alteration: objective_of(altered(assessment, alteration)))
 
     def by_way_of(detour: Detour, point: Reached) -> Reached:
@@ -88,4 +89,4 @@ def search(
         if several and round_ == 0:
             origin = prepared_for(altered(assessment, SECOND_START[0]))
             best = lower(best, by_way_of(SECOND_START, origin))
-    return best
+    return best, several

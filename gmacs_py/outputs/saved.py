@@ -58,6 +58,7 @@ def _about(results: Results, warnings: Sequence[str]) -> dict[str, Any]:
         "largest_gradient": _finite(fit.largest_gradient),
         "status": fit.status.name.lower(),
         "function_calls": fit.calls,
+        "several_optima": fit.several_optima,
         "hessian": hessian,
         "tier": results.tier or reference.tier,
         "directed_fleets": [

@@ -15,6 +15,10 @@ from gmacs_py.outputs.tables.parameters import parameters
 from gmacs_py.outputs.units import unit_doubts
 
 MOST_NAMED = 12
+SEVERAL_OPTIMA = (
+    "The objective has several optima, and this is the lowest that the fit met. ADMB may stop at "
+    "another, with another OFL. Use jitter to see how far the advice differs among them."
+)
 COMPONENTS = {
     "compositions": "size compositions",
     "increments": "molt increments",
@@ -35,7 +39,11 @@ def doubts(results: Results) -> list[str]:
         table = parameters(results)
         names = ", ".join(table["name"][table["hessian"] != ""][:MOST_NAMED])
         found.append(f"The Hessian is not positive definite; look at {names}.")
-    return found + _units(results)
+    return found + [SEVERAL_OPTIMA] * results.fit.several_optima + _units(results)
+
+
+def _wrapped(text: str) -> str:
+    return textwrap.fill(text, 100, subsequent_indent="  ")
 
 
 def _units(results: Results) -> list[str]:
@@ -74,6 +82,8 @@ def _trust(results: Results) -> list[str]:
         f"for {table['name'][steepest]} ({table['label'][steepest]})"
         + (", which is at or near a bound." if table["bound"][steepest] else "."),
     ]
+    if fit.several_optima:
+        lines.append(_wrapped(f"Warning: {SEVERAL_OPTIMA}"))
     bounded = _named(table, table["bound"] != "", "Parameters on or within 1% of a bound")
     if len(bounded) > MOST_NAMED + 2:
         more = f"  and {len(bounded) - 1 - MOST_NAMED} more, marked *- or *+ in Gmacsall.out"
@@ -97,7 +107,7 @@ def _trust(results: Results) -> list[str]:
 
 def _advice(results: Results) -> list[str]:
     found, dimensions = results.advice, results.assessment.dimensions
-    notes = [textwrap.fill(f"Note: {note}", 100, subsequent_indent="  ") for note in found.notes]
+    notes = [_wrapped(f"Note: {note}") for note in found.notes]
     if not found.exists or found.proxies is None:
         return notes
     year, share = dimensions.last_year + 1, results.assessment.reference.abc_share
@@ -140,7 +150,5 @@ def _advice(results: Results) -> list[str]:
 def _report_notes(results: Results) -> list[str]:
     dimensions = results.assessment.dimensions
     note = "Note: as with ADMB, N(females_mature) in Gmacsall.out includes the immature females."
-    lines = [
-        textwrap.fill(f"Warning: {doubt}", 100, subsequent_indent="  ") for doubt in _units(results)
-    ]
+    lines = [_wrapped(f"Warning: {doubt}") for doubt in _units(results)]
     return [note, *lines] if dimensions.sexes == dimensions.maturities == 2 else lines

@@ -18,6 +18,7 @@ from gmacs_py.outputs.html.wording import (
     sentence,
     words,
 )
+from gmacs_py.outputs.summary import SEVERAL_OPTIMA
 from gmacs_py.outputs.units import unit_doubts
 
 SMALL_GRADIENT = 1e-3
@@ -152,6 +153,8 @@ def _headlines(scenario: Scenario) -> Iterator[Note]:
     heaviest = scenario.table("weights")["weight"].max()
     for doubt in unit_doubts(about["weight_unit"], about["numbers_unit"], heaviest):
         yield Note(doubt, "caution")
+    if about.get("several_optima"):
+        yield Note(SEVERAL_OPTIMA, "caution")
     if about["peel"]:
         yield Note(f"This is a retrospective peel: {about['peel']} years are cut.", "caution")
     yield from (Note(note, "caution") for note in about["advice_notes"])
