@@ -8,7 +8,7 @@ import pytest
 PACKAGE = Path(__file__).resolve().parent.parent / "gmacs_py"
 # Each part may import those before it. Any other top-level module stands just before api.
 FLOW = (
-    *("release", "errors", "arrays", "files", "spreadsheets", "autodiff"),
+    *("release", "threads", "errors", "arrays", "files", "spreadsheets", "autodiff"),
     *("assessment", "inputs", "model", "estimation", "management", "diagnostics", "outputs"),
     *("*", "api", "cli", "__init__", "__main__"),
 )

@@ -11,7 +11,7 @@ import numpy as np
 
 from gmacs_py.cli.admb_flags import PINS
 from gmacs_py.cli.main import DONE
-from gmacs_py.cli.options import announced
+from gmacs_py.cli.options import announced, warn
 from gmacs_py.cli.single_run import SingleRun, guarded
 from gmacs_py.errors import InputError, Location
 from gmacs_py.estimation.fit import FitSettings
@@ -45,6 +45,8 @@ def _carry_out(flags: Flags) -> int:
     code = run.carry_out()
     if "mcmc" in flags and code == DONE and run.results:
         return _sample(flags, replace(loaded, start=run.results.fit.vector), settings)
+    if "mcmc" in flags:
+        warn(["no draws were made, so any gmacs.psv here is from an earlier run."])
     return code
 
 

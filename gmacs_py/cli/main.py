@@ -11,14 +11,9 @@ from importlib import import_module
 from gmacs_py.cli.console import forgiving_console
 from gmacs_py.errors import InputError
 from gmacs_py.release import VERSION
+from gmacs_py.threads import ONE_THREAD
 
 DONE, BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 0, 2, 3, 130
-THREAD_VARIABLES = (
-    "OPENBLAS_NUM_THREADS",
-    "OMP_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-)
 VERBS = {
     "run": "fit a model and write its reports",
     "check": "validate a model's files without fitting",
@@ -41,9 +36,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def answered(action: Callable[[], int]) -> int:
     """A command's exit code, with a message in place of a traceback for what a user can cause."""
-    # The matrices are too small to gain from threads. This counts only before numpy is imported.
-    for variable in THREAD_VARIABLES:
-        os.environ.setdefault(variable, "1")
+    for variable, threads in ONE_THREAD.items():
+        os.environ.setdefault(variable, threads)
     with forgiving_console():
         try:
             return action()

@@ -11,12 +11,10 @@ from typing import Any, TypeAlias
 from gmacs_py.diagnostics.tasks import Outcome, perform
 from gmacs_py.errors import InputError
 from gmacs_py.release import VERSION
+from gmacs_py.threads import ONE_THREAD
 
 ATTEMPTS = 2  # of a task whose process dies
 CONNECTION_SECONDS = 10
-ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
 
 # Packed tasks by key go in; keys and outcomes come out as they finish.
 Finished: TypeAlias = Iterator[tuple[str, Outcome]]
