@@ -12,10 +12,9 @@ def test_conversion_accounts_for_the_objective(name, archived):
     case, control = archived(name)
     point = case.checks.get("probe") or case.checks.get("optimum") or {}
     pin = case.file(point["pin"]) if "pin" in point else None
-    flags = case.expected.get("flags", [])
-    loaded = load(control, flags[1] if flags else None, pin)
+    loaded = load(control, case.version, pin)
     conversion = converted(loaded.assessment, loaded.start)
     gap = conversion.objective - conversion.original_objective
     assert sum(each.change for each in conversion.differences) == pytest.approx(gap, abs=1e-6)
-    if case.version >= "2.20.32" and case.version.startswith("2.20."):
+    if "2.20.32" <= loaded.assessment.version < "2.21":
         assert not conversion.differences
