@@ -59,7 +59,7 @@ def reweight(
             current = with_weights(assessment, dict(zip(numbers, weights.tolist(), strict=True)))
             task = FitTask(current, start, settings or FitSettings(), near=step > 0)
             (outcome,) = workers.run(f"Weights, step {step}", [task])
-            wanted = np.full(len(tuned), np.nan)
+            wanted: Floats = np.full(len(tuned), np.nan)
             if succeeded(outcome):
                 fitted, start = current, outcome.record["vector"]
                 wanted = _suggested(current, start, numbers, method)

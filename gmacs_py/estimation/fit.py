@@ -170,7 +170,8 @@ def _prepared(
     Each phase starts with the curvature that the one before it learnt.
     """
     table, settings = model.assessment.parameters, tally.settings
-    known, learnt = np.zeros(len(table), bool), np.zeros((0, 0))
+    known: Booleans = np.zeros(len(table), bool)
+    learnt: Floats = np.zeros((0, 0))
     for number in range(max(settings.first_phase, 1), table.last_phase):
         phase = _Phase(tally, model, vector, number, shown)
         free = phase.objective.is_free
@@ -178,10 +179,8 @@ def _prepared(
             continue
         try:
             origin = phase.descent.origin(phase.objective.start, known[free], learnt)
-            known, learnt = (
-                free,
-                phase.descent.run(origin, EARLY_GAIN, iterations=EARLY_ITERATIONS).inverse,
-            )
+            learnt = phase.descent.run(origin, EARLY_GAIN, iterations=EARLY_ITERATIONS).inverse
+            known = free
         except _Stop:
             if tally.calls == settings.total_call_limit:
                 raise

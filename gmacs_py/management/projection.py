@@ -77,7 +77,7 @@ class Projector:
             assessment, stock.recruits.by_sex, self.future.sex_shares, years, generator
         ).repeat(len(settings.levels), axis=0)
         numbers = np.repeat(self.future.first_numbers[None], trials, axis=0)
-        biomass = [np.full(trials, past) for past in stock.spawning_biomass]
+        biomass: list[Floats] = [np.full(trials, past) for past in stock.spawning_biomass]
         found = []
         for year in range(years):
             recruits = drawn[:, year]
@@ -94,7 +94,8 @@ class Projector:
         """The year's figures, each with the one axis of trials, and the numbers that it leaves."""
         basis, buffer = self._basis, self._basis.settings.abc_share
         limit = self._overfishing_limit(numbers)
-        state_limit, state_binds = np.zeros(len(numbers)), np.zeros(len(numbers), bool)
+        state_limit: Floats = np.zeros(len(numbers))
+        state_binds: Booleans = np.zeros(len(numbers), bool)
         if self._state:
             state_limit = self._state(self._assessment, basis.stock.numbers[0], numbers)
             state_binds = state_limit <= buffer * limit.retained
@@ -106,7 +107,7 @@ class Projector:
         def excess(outcome: Outcome) -> Floats:
             return np.where(state_binds, outcome.retained, outcome.total) - allowed
 
-        factors = np.ones(len(numbers))
+        factors: Floats = np.ones(len(numbers))
         wanted = outcome = fished(factors)
         capped = excess(wanted) >= CATCH_SLACK
         if applies_control_rule(self._settings) and capped.any():

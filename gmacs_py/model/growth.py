@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import autograd.numpy as anp
 import numpy as np
 
-from gmacs_py.arrays import Integers, Traced
+from gmacs_py.arrays import Floats, Integers, Traced
 from gmacs_py.assessment.assessment import Assessment
 from gmacs_py.assessment.biology import Probability, SizeTransition
 from gmacs_py.assessment.codes import IncrementKind, ProbabilityKind
@@ -113,7 +113,7 @@ class _Probability:
         dimensions = assessment.dimensions
         self._control, self._sizes = control, dimensions.midpoints
         # GMACS leaves a constant probability of maturing at zero.
-        self._constant = np.full((1, dimensions.classes), 0.0 if maturing else 1.0)
+        self._constant: Floats = np.full((1, dimensions.classes), 0.0 if maturing else 1.0)
         rows, self.pattern = patterns(assessment, control.parameters, dimensions.years.tolist())
         self.count = len(rows)
         if control.given:

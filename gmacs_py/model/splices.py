@@ -52,7 +52,8 @@ def _splice(assessment: Assessment, number: int, tables: list[int]) -> Splice:
         table = assessment.data.compositions[at]
         rows = np.flatnonzero(table.modelled(dimensions))
         observed, width = table.observed[rows], table.observed.shape[1]
-        low, high = np.zeros((len(rows), 1), np.int64), np.full((len(rows), 1), width - 1)
+        low: Integers = np.zeros((len(rows), 1), np.int64)
+        high: Integers = np.full((len(rows), 1), width - 1)
         if controls[at].compress_tails and rules.tails_compressed_by_table:
             low, high = tail_limits(observed, controls[at].tail_share)
         columns = np.clip(np.arange(dimensions.classes), low, high)

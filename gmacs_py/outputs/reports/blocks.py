@@ -71,7 +71,7 @@ def _reference_blocks(results: Results) -> tuple[list[Block], list[Block]]:
         Block("spr_cofl_ret", advice.points.retained_ofl.values[0]),
     ]
     if settings.yield_curve:
-        rows = np.full((1, 4), np.nan)
+        rows: Floats = np.full((1, 4), np.nan)
         if curve := advice.yield_curve:
             biomass = curve.spawning_biomass
             ratios = (biomass / curve.unfished_biomass, biomass / advice.points.bmsy.values)
