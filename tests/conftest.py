@@ -1,9 +1,15 @@
 """Temporary copies of the example models. Each fixture is a folder that may be written to."""
 
+import os
 import shutil
 from pathlib import Path
 
 import pytest
+
+from gmacs_py.threads import ONE_THREAD
+
+# The commands set this before numpy is imported, which is too late when a test calls them.
+os.environ.update(ONE_THREAD)
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "legacy_inputs"
 

@@ -204,8 +204,9 @@ class Model:
         return found
 
     def _results(self, found: computed.Results) -> Results:
+        with threadpool_limits(1):
+            files = saved_files(found, self._notes)
         _warn(found.advice.notes, 4)
-        files = saved_files(found, self._notes)
 
         def publish(folder: Path) -> None:
             text = "".join(f"Warning: {note}\n" for note in self._notes) + summary(found)
