@@ -128,8 +128,38 @@ def test_diagnostics_save_what_the_verbs_do(model, tmp_path):
         assert findings.complete and findings.verdict
         assert all((tmp_path / f"{name}.csv").exists() for name in findings.tables)
     assert gmacs_py.read(tmp_path / "simulated/002").version == "2.20.34"
-    from_draws = model.project(psv=tmp_path / "gmacs.psv")
-    assert from_draws["year"].equals(model.project()["year"])
+    model.simulate(replicates=1, jobs=1).save(tmp_path)
+    assert not (tmp_path / "simulated/002/simulated.dat").exists()
+    assert "model_reweighted.ctl" in weights.save(tmp_path)
+    drawn, fitted = model.project(psv=tmp_path / "gmacs.psv"), model.project()
+    assert drawn.tables["projection"]["year"].equals(fitted.tables["projection"]["year"])
+    assert len(drawn.tables["projection_draws"]) == 4
+    assert {"projection.csv", "mcoutREF.rep"} <= set(drawn.save(tmp_path))
+
+
+def test_inputs_are_echoed_only_while_they_give_the_results(model, king_crab, tmp_path):
+    def echoed(model, name):
+        model.evaluate().save(tmp_path / name)
+        return (tmp_path / name / "gmacs_in.ctl").exists()
+
+    assert echoed(model, "same")
+    assert not echoed(model.with_weight("indices", 1, emphasis=2), "changed")
+    (king_crab / "model.ctl").write_text("edited after reading")
+    assert not echoed(model, "edited")
+
+
+def test_a_warning_points_at_the_users_line(model):
+    with pytest.warns(UserWarning, match="NOT CONVERGED") as caught:
+        model.fit(hessian=False, max_calls=3)
+    assert {each.filename for each in caught} == {__file__}
+
+
+def test_a_run_imports_neither_tables_nor_plots(king_crab):
+    code = (
+        "import sys; from gmacs_py.cli.main import main; main(['run', '.', '--maxfn', '0']);"
+        "sys.exit('pandas' in sys.modules or 'matplotlib' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", code], cwd=king_crab).returncode == 0
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from tiny_model import Mortality, Par, Tiny
 
+from gmacs_py.assessment.parameters import find_parameter
 from gmacs_py.diagnostics.hindcast import mase
 from gmacs_py.diagnostics.jitter import group_optima
-from gmacs_py.diagnostics.profile import find_parameter, likelihood_interval
+from gmacs_py.diagnostics.profile import likelihood_interval
 from gmacs_py.diagnostics.retro import mohns_rho
 from gmacs_py.diagnostics.seeds import seeds_from
 from gmacs_py.diagnostics.selftest import covered

@@ -10,8 +10,9 @@ import pytest
 from tiny_model import Tiny
 
 from gmacs_py import files, running
-from gmacs_py.cli import progress, single_run
-from gmacs_py.cli.main import main
+from gmacs_py.api import runs
+from gmacs_py.cli import progress
+from gmacs_py.cli.main import INTERRUPTED, main
 from gmacs_py.errors import InputError
 from gmacs_py.inputs.folder import find_files
 from gmacs_py.inputs.pin import read_pin
@@ -142,7 +143,7 @@ def test_a_full_disk_or_a_locked_file_changes_nothing(folder, monkeypatch, capsy
     assert "are old" in said
 
 
-@pytest.mark.parametrize("step", [(single_run, "result_files"), (running, "covariance_at")])
+@pytest.mark.parametrize("step", [(runs, "result_files"), (running, "covariance_at")])
 def test_estimates_are_saved_before_anything_is_derived(folder, monkeypatch, capsys, step):
     before = contents(folder)
     monkeypatch.setattr(*step, failing_after(0, None, MemoryError()))
@@ -161,7 +162,7 @@ def test_an_interrupted_fit_saves_a_pin_to_resume_from(folder, monkeypatch, caps
         patch.setattr(progress, "described", lambda _: signal.raise_signal(kind))
         code = run(folder)
     signal.signal(signal.SIGINT, earlier)
-    assert code == single_run.INTERRUPTED
+    assert code == INTERRUPTED
     assert contents(folder) == {**before, pin.name: (saved := pin.read_bytes())}
     assert "are old" in capsys.readouterr().err
     table = Tiny().assessment().parameters

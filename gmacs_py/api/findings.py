@@ -1,47 +1,45 @@
-"""What a diagnostic found."""
+"""What a diagnostic or a projection found."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import pandas as pd
-
-from gmacs_py.diagnostics.diagnosis import Diagnosis
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Findings:
-    """Made by a model's diagnostics, not directly."""
+    """Made by a model's methods, not directly."""
 
     def __init__(
         self,
-        diagnoses: Sequence[Diagnosis],
-        inputs: Sequence[Path],
-        files: Mapping[str, str | bytes] | None = None,
+        tables: Mapping[str, pd.DataFrame],
+        verdict: Sequence[str],
+        complete: bool,
+        write: Callable[[Path], list[str]],
     ) -> None:
-        self._diagnoses, self._inputs, self._files = diagnoses, inputs, files
+        self._tables, self._verdict, self._complete, self._write = tables, verdict, complete, write
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """By the stem of their CSV files."""
-        return {name: table for each in self._diagnoses for name, table in each.tables.items()}
+        """By the stem of their CSV files. They are copies, so editing one changes no file."""
+        return {name: table.copy() for name, table in self._tables.items()}
 
     @property
     def verdict(self) -> str:
-        return "\n".join(line for each in self._diagnoses for line in each.verdict)
+        return "\n".join(self._verdict)
 
     @property
     def complete(self) -> bool:
         """False if a fit that the verdict needs did not converge."""
-        return all(each.complete for each in self._diagnoses)
+        return self._complete
 
-    def save(self, folder: str | PathLike[str]) -> None:
-        """Writes the tables, the verdict and the figure, as the verb does."""
-        from gmacs_py.outputs.diagnostic_files import write_diagnosis
-
-        for at, each in enumerate(self._diagnoses):
-            write_diagnosis(each, Path(folder), None if at else self._files, inputs=self._inputs)
+    def save(self, folder: str | PathLike[str]) -> list[str]:
+        """Writes what the verb of the same name writes, and gives the files' names."""
+        return self._write(Path(folder))
 
     def __repr__(self) -> str:
         return self.verdict

@@ -2,55 +2,34 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
 
 from gmacs_py import running
 from gmacs_py.api import changes
+from gmacs_py.api.caller import Caller, python_warnings
 from gmacs_py.api.findings import Findings
 from gmacs_py.api.results import Results
+from gmacs_py.api.runs import Runner
 from gmacs_py.arrays import Floats
-from gmacs_py.conversion.replicates import replicate_files
-from gmacs_py.diagnostics.batch import BatchSettings
-from gmacs_py.diagnostics.chains import SamplerSettings
-from gmacs_py.diagnostics.diagnosis import Diagnosis
-from gmacs_py.diagnostics.fits import NoFit
-from gmacs_py.diagnostics.jitter import BEST_PIN, jitter
-from gmacs_py.diagnostics.mcmc import mcmc
-from gmacs_py.diagnostics.profile import profile
-from gmacs_py.diagnostics.retro import retro
-from gmacs_py.diagnostics.reweight import reweight
-from gmacs_py.diagnostics.simulate import simulate
-from gmacs_py.diagnostics.simulation import Sampling
 from gmacs_py.errors import InputError
-from gmacs_py.estimation.fit import FitSettings, Status
 from gmacs_py.estimation.objective import Objective, admissible
-from gmacs_py.inputs.draws import psv_bytes, read_draws
-from gmacs_py.management.outlook import DEFAULT_SEED, project
 from gmacs_py.management.reference_points import Proxies
 from gmacs_py.model.model import Model as Equations
-from gmacs_py.outputs import results as computed
-from gmacs_py.outputs.parameter_file import pin_text
-from gmacs_py.outputs.projection_tables import projection_table
-from gmacs_py.outputs.result_files import result_files
-from gmacs_py.outputs.run_folder import SUMMARY_FILE, RunFolder
-from gmacs_py.outputs.saved import Saved, saved_files
-from gmacs_py.outputs.summary import doubts, summary
 from gmacs_py.outputs.tables import table
 from gmacs_py.version_notes import version_notes
 
-Found = TypeVar("Found", bound=Diagnosis)
-CHANGED = "The model was changed in Python, so its input files do not give these results."
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from gmacs_py.api.studies import Studies
 
 
 def read(
@@ -63,20 +42,22 @@ def read(
         notes.append(f"Parameter values are from {loaded.pin}.")
     if loaded.assessment.run.jitter:
         notes.append("gmacs.dat asks for a jittered start, which in Python only `jitter` makes.")
-    _warn(notes)
-    return Model(loaded, notes)
+    python_warnings(notes)
+    return Model(Runner.of(loaded, notes, Caller()))
 
 
-def _warn(notes: Iterable[str], level: int = 3) -> None:
-    for note in notes:
-        warnings.warn(note, stacklevel=level)
+def _known(tier: int | None) -> int | None:
+    if tier not in (None, 3, 4):
+        raise InputError(f"the tier must be 3 or 4; found {tier}")
+    return tier
 
 
 class Model:
     """Made by `read`, not directly. It never changes: the `with_` methods give copies."""
 
-    def __init__(self, loaded: running.Loaded, notes: Sequence[str]) -> None:
-        self._loaded, self._assessment, self._notes = loaded, loaded.assessment, list(notes)
+    def __init__(self, runner: Runner) -> None:
+        self._runner, self._loaded = runner, runner.loaded
+        self._assessment = runner.loaded.assessment
 
     def __repr__(self) -> str:
         control, years = self._loaded.files.control.name, self._assessment.dimensions.years
@@ -90,6 +71,8 @@ class Model:
     @property
     def parameters(self) -> pd.DataFrame:
         """In the order and on the scale of gmacs.par. `value` is where a fit starts."""
+        import pandas as pd
+
         found = self._assessment.parameters
         return pd.DataFrame(
             {
@@ -105,9 +88,10 @@ class Model:
         )
 
     def _changed(self, loaded: running.Loaded) -> Model:
-        new = [each for each in loaded.assessment.warnings if each not in self._notes]
-        _warn(new, 4)
-        return Model(loaded, list(dict.fromkeys([*self._notes, *new, CHANGED])))
+        return Model(self._runner.changed(loaded))
+
+    def _from(self, start: Floats) -> Model:
+        return Model(replace(self._runner, loaded=replace(self._loaded, start=start)))
 
     def with_parameter(
         self,
@@ -140,14 +124,12 @@ class Model:
     def with_values(self, values: Results | ArrayLike) -> Model:
         """Starting from a run's estimates, or from a value for each estimated parameter."""
         if not isinstance(values, Results):
-            start = self._objective.vector(self._checked(values))
-            return Model(replace(self._loaded, start=start), self._notes)
+            return self._from(self._objective.vector(self._checked(values)))
         found, own = values.table("parameters"), self.parameters
         if found["name"].tolist() != own["name"].tolist():
             raise InputError("those results are from a model with other parameters")
         # What this model fixes stays where it fixes it.
-        start = np.where(own["estimated"], found["estimate"], own["value"])
-        return Model(replace(self._loaded, start=start), self._notes)
+        return self._from(np.where(own["estimated"], found["estimate"], own["value"]))
 
     @cached_property
     def _objective(self) -> Objective:
@@ -178,80 +160,32 @@ class Model:
 
     def evaluate(self, *, hessian: bool = False, tier: int | None = None) -> Results:
         """Everything at the starting values, without fitting."""
-        return self._results(self._run(0, hessian, tier))
+        return self.fit(hessian=hessian, tier=tier, max_calls=0)
 
     def fit(
         self, *, hessian: bool = True, tier: int | None = None, max_calls: int | None = None
     ) -> Results:
         """`max_calls` is for each phase. A fit that does not converge warns, and is returned."""
-        return self._results(self._run(max_calls, hessian, tier))
-
-    def _settings(self, max_calls: int | None = None) -> FitSettings:
-        return FitSettings(max_calls, self._assessment.run.stop_after_calls)
-
-    def _run(self, max_calls: int | None, hessian: bool, tier: int | None) -> computed.Results:
-        if tier not in (None, 3, 4):
-            raise InputError(f"the tier must be 3 or 4; found {tier}")
-        settings = self._settings(max_calls)
-        # One thread gives the commands' results to the last digit.
-        with threadpool_limits(1):
-            found = running.run(self._assessment, self._loaded.start, settings, hessian, tier=tier)
-        if found.fit.status is Status.INTERRUPTED:
-            raise KeyboardInterrupt
-        if found.fit.status is Status.NOT_FINITE:
-            raise InputError(Status.NOT_FINITE.value)
-        _warn(doubts(found), 4)
-        return found
-
-    def _results(self, found: computed.Results) -> Results:
-        with threadpool_limits(1):
-            files = saved_files(found, self._notes)
-        _warn(found.advice.notes, 4)
-
-        def publish(folder: Path) -> None:
-            text = "".join(f"Warning: {note}\n" for note in self._notes) + summary(found)
-            target = RunFolder(folder, self._loaded.files, self._loaded.pin)
-            _warn(target.publish({**result_files(found), **files, SUMMARY_FILE: text}), 4)
-
-        return Results(Saved(files), publish)
+        return self._runner.results(max_calls, hessian, _known(tier))
 
     def mortality_with_b35(self, *, hessian: bool = True) -> pd.DataFrame:
         """Fits, and gives the reference points with FMSY = gamma * M and BMSY = B35%."""
-        found = replace(self._run(None, hessian, None), tier=Proxies.MORTALITY_WITH_B35)
-        _warn(found.advice.notes)
+        found = replace(self._runner.run(None, hessian, None), tier=Proxies.MORTALITY_WITH_B35)
+        self._runner.caller.warn(found.advice.notes)
         return table(found, "reference_points")
 
     def project(
-        self,
-        *,
-        psv: str | PathLike[str] | None = None,
-        seed: int = DEFAULT_SEED,
-        tier: int | None = None,
-    ) -> pd.DataFrame:
-        """The projection file's strategies by year, from a fit or from posterior draws."""
-        if psv:
-            vectors = read_draws(Path(psv), self._assessment.parameters, self._loaded.start)
-        else:
-            vectors = self._run(None, False, tier).fit.vector
-        outlook = project(self._objective.model, vectors, seed, tier)
-        _warn(outlook.notes)
-        return projection_table(outlook)
+        self, *, psv: str | PathLike[str] | None = None, seed: int = 1, tier: int | None = None
+    ) -> Findings:
+        """The projection file's strategies, from a fit or from posterior draws."""
+        from gmacs_py.api.projections import projected
 
-    def _diagnosed(
-        self, verb: Callable[..., Found], jobs: int | str | None, *given: Any, **named: Any
-    ) -> Found:
-        batch = BatchSettings(None, jobs) if isinstance(jobs, str) else BatchSettings(jobs)
-        named |= {"settings": self._settings(), "batch": batch}
-        try:
-            found = verb(self._assessment, self._loaded.start, *given, **named)
-        except NoFit as error:
-            raise InputError(str(error)) from None
-        if not found.complete:
-            _warn([f"{found.name}: a fit did NOT CONVERGE; read the verdict"], 4)
-        return found
+        return projected(self._runner, Path(psv) if psv else None, seed, _known(tier))
 
-    def _findings(self, *found: Diagnosis, files: dict[str, Any] | None = None) -> Findings:
-        return Findings(found, self._loaded.inputs, files)
+    def _studies(self, jobs: int | str | None) -> Studies:
+        from gmacs_py.api.studies import Studies
+
+        return Studies(self._runner, jobs)
 
     def jitter(
         self,
@@ -264,14 +198,10 @@ class Model:
         jobs: int | str | None = None,
     ) -> Findings:
         """`jobs`, here and below, is a number of processes or the address of a Dask scheduler."""
-        found = self._diagnosed(jitter, jobs, runs, sd, seed, rule=rule, from_pin=from_pin)
-        if found.best is None:
-            return self._findings(found)
-        best = pin_text(self._assessment.parameters, found.best)
-        return self._findings(found, files={BEST_PIN: best})
+        return self._studies(jobs).jitter(runs, sd, seed, rule, from_pin)
 
     def retro(self, *, peels: int = 5, jobs: int | str | None = None) -> Findings:
-        return self._findings(self._diagnosed(retro, jobs, peels))
+        return self._studies(jobs).retro(peels)
 
     def profile(
         self,
@@ -281,7 +211,7 @@ class Model:
         level: float = 0.95,
         jobs: int | str | None = None,
     ) -> Findings:
-        return self._findings(self._diagnosed(profile, jobs, parameter, values, level))
+        return self._studies(jobs).profile(parameter, values, level)
 
     def reweight(
         self,
@@ -292,9 +222,8 @@ class Model:
         jobs: int | str | None = None,
     ) -> tuple[Model, Findings]:
         """The reweighted model, starting from its estimates, and how the weights moved."""
-        found = self._diagnosed(reweight, jobs, method, iterations, tolerance)
-        loaded = replace(self._loaded, assessment=found.assessment, start=found.estimates)
-        return self._changed(loaded), self._findings(found)
+        runner, findings = self._studies(jobs).reweight(method, iterations, tolerance)
+        return Model(runner), findings
 
     def simulate(
         self,
@@ -302,17 +231,15 @@ class Model:
         replicates: int = 100,
         seed: int = 1,
         refit: bool = False,
+        hessian: bool = True,
         catch_cv: float | None = None,
         index_cv: float | None = None,
         sample_size: float | None = None,
         jobs: int | str | None = None,
     ) -> Findings:
         """Saving the findings writes each replicate as a model of its own."""
-        sampling = Sampling(catch_cv, index_cv, sample_size)
-        found = self._diagnosed(simulate, jobs, replicates, seed, sampling, refit=refit)
-        files, notes = replicate_files(found)
-        _warn(notes)
-        return self._findings(*filter(None, (found, found.self_test)), files=files)
+        sampling = (catch_cv, index_cv, sample_size)
+        return self._studies(jobs).simulate(replicates, seed, sampling, refit, hessian)
 
     def mcmc(
         self,
@@ -323,10 +250,8 @@ class Model:
         thin: int = 1,
         seed: int = 1,
         acceptance: float = 0.8,
+        depth: int = 10,
         jobs: int | str | None = None,
     ) -> Findings:
         """Saving the findings writes gmacs.psv."""
-        sampler = SamplerSettings(chains, draws, warmup, thin, seed, acceptance)
-        found = self._diagnosed(mcmc, jobs, sampler)
-        estimated = found.draws[:, self._assessment.parameters.active()]
-        return self._findings(found, files={"gmacs.psv": psv_bytes(estimated)})
+        return self._studies(jobs).mcmc(chains, draws, warmup, thin, seed, acceptance, depth)

@@ -6,21 +6,29 @@ import warnings
 from collections.abc import Callable, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from gmacs_py.errors import InputError, Location
 from gmacs_py.files import write_files
 from gmacs_py.outputs.run_folder import has_results
 from gmacs_py.outputs.saved import Saved, load_saved
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 class Results:
     """Made by `Model.fit`, `Model.evaluate` and `load`, not directly."""
 
-    def __init__(self, saved: Saved, publish: Callable[[Path], object] | None = None) -> None:
-        self._saved, self._publish = saved, publish
+    def __init__(
+        self, saved: Saved, publish: Callable[[Path], object] | None = None, summary: str = ""
+    ) -> None:
+        self._saved, self._publish, self._summary = saved, publish, summary
+
+    @property
+    def summary(self) -> str:
+        """What `run` closes with. Empty for results that were loaded."""
+        return self._summary
 
     @property
     def about(self) -> dict[str, Any]:
@@ -72,10 +80,16 @@ def report(
     *folders: str | PathLike[str],
     out: str | PathLike[str] | None = None,
     names: Sequence[str] | None = None,
+    seed: int = 1,
+    progress: Callable[[], object] = lambda: None,
 ) -> Path:
-    """Writes report.html on folders of results, by default into the first, and gives its path."""
+    """Writes report.html on folders of results, by default into the first, and gives its path.
+
+    `seed` is for one-step-ahead residuals, and `progress` is called after each figure.
+    """
     from gmacs_py.outputs.html.report import write_report
 
     if not folders:
         raise InputError("a report needs at least one folder of results")
-    return write_report([Path(each) for each in folders], Path(out) if out else None, names)
+    paths = [Path(each) for each in folders]
+    return write_report(paths, Path(out) if out else None, names, seed, observer=progress)

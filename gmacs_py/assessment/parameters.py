@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from enum import Enum, auto
 from functools import cached_property
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from gmacs_py.arrays import Booleans, Floats, Integers
 from gmacs_py.assessment.codes import PriorKind
-from gmacs_py.errors import Location
+from gmacs_py.errors import InputError, Location
 
 
 class PriorScale(Enum):
@@ -112,3 +113,24 @@ class ParameterTable:
     def active(self, phase: int | None = None) -> Booleans:
         """Which parameters are estimated in a phase; by default, in the last."""
         return (self.phases > 0) & (self.phases <= (phase or self.last_phase))
+
+
+def find_parameter(table: ParameterTable, name: str) -> Parameter:
+    """By its name in gmacs.par or its label in the reports, whatever the case and spacing."""
+
+    def simple(text: str) -> str:
+        return "".join(text.casefold().replace("_", "").split())
+
+    if name in table:
+        return table[name]
+    found = [each for each in table if simple(name) in (simple(each.name), simple(each.label))]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        names = ", ".join(each.name for each in found[:8])
+        raise InputError(f"'{name}' is the label of {len(found)} parameters; name one of {names}")
+    known = {simple(text): each for each in table for text in (each.name, each.label)}
+    near = [key for key in known if simple(name) in key] or get_close_matches(simple(name), known)
+    hints = ", ".join(f"{known[key].name} ({known[key].label})" for key in near[:5])
+    advice = f"the nearest are {hints}" if hints else "gmacs.par lists their names"
+    raise InputError(f"the model has no parameter '{name}'; {advice}")

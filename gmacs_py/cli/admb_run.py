@@ -43,8 +43,8 @@ def _carry_out(flags: Flags) -> int:
     hessian = not flags.keys() & {"nohess", "est"}
     run = SingleRun(loaded, HERE, settings, hessian, None, flags.get("jitter"), further)
     code = run.carry_out()
-    if "mcmc" in flags and code == DONE and run.results:
-        return _sample(flags, replace(loaded, start=run.results.fit.vector), settings)
+    if "mcmc" in flags and code == DONE:
+        return _sample(flags, replace(loaded, start=run.fit.vector), settings)
     if "mcmc" in flags:
         warn(["no draws were made, so any gmacs.psv here is from an earlier run."])
     return code
@@ -112,13 +112,13 @@ def _simulated(loaded: Loaded, seed: int) -> tuple[Loaded, str]:
 def _sample(flags: Flags, loaded: Loaded, settings: FitSettings) -> int:
     """As many draws as ADMB would save. Each is a whole trajectory, so none is thinned away."""
     from gmacs_py.cli.batch import carry_out_batch
-    from gmacs_py.cli.mcmc import sample
     from gmacs_py.diagnostics.chains import SamplerSettings
 
     saved = (flags["mcmc"] - 1) // flags.get("mcsave", 1) + 1
     chains = next(count for count in (4, 2, 1) if saved % count == 0)
     usual = SamplerSettings()
     warmup = min(max(flags.get("mcscale", usual.warmup), FEWEST_WARMUP), usual.warmup)
-    sampler = SamplerSettings(chains, saved // chains, warmup, seed=flags.get("mcseed", usual.seed))
+    asked = {"chains": chains, "draws": saved // chains, "warmup": warmup}
+    asked["seed"] = flags.get("mcseed", usual.seed)
     print(f"Sampling {saved} draws in {chains} chains, each after {warmup} iterations of warm-up.")
-    return carry_out_batch(loaded, settings, HERE, lambda setup: sample(setup, sampler))
+    return carry_out_batch(loaded, settings, HERE, lambda model, _: model.mcmc(**asked))

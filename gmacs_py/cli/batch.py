@@ -4,30 +4,32 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from tqdm import tqdm
 
+from gmacs_py.api.findings import Findings
+from gmacs_py.api.model import Model
 from gmacs_py.cli.main import DONE, INTERRUPTED, NOT_CONVERGED
 from gmacs_py.cli.options import (
     add_model_arguments,
+    api_model,
     count,
     fit_settings,
     load_model,
     output_folder,
 )
-from gmacs_py.diagnostics.batch import BatchProgress, BatchSettings
-from gmacs_py.diagnostics.diagnosis import Diagnosis
+from gmacs_py.diagnostics.batch import BatchProgress
 from gmacs_py.diagnostics.fits import NoFit
 from gmacs_py.errors import InputError, Location
 from gmacs_py.estimation.fit import FitSettings
 from gmacs_py.files import is_among
-from gmacs_py.outputs.diagnostic_files import write_diagnosis
 from gmacs_py.running import Loaded
 
 KEPT_FOLDER = "kept_fits"
+Work = Callable[[Model, int | str | None], Findings]
 
 
 def add_batch_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,55 +43,35 @@ def add_seed_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=count, default=1, metavar="K", help="default: 1")
 
 
-@dataclass(frozen=True, eq=False)
-class Setup:
-    loaded: Loaded
-    settings: FitSettings
-    batch: BatchSettings
-    folder: Path
-
-    def claim(self, name: str) -> None:
-        """Refuses to write over an input before the fits, not after them."""
-        if is_among(self.folder / name, self.loaded.inputs):
-            cause = "is an input, and would be overwritten; rename it, or use --out"
-            raise InputError(cause, Location(str(self.folder / name)))
-
-    def report(
-        self,
-        diagnosis: Diagnosis,
-        further: Mapping[str, str | bytes] | None = None,
-        remove: Collection[str] = (),
-    ) -> int:
-        """Writes the files, prints the verdict and gives the exit code."""
-        names = write_diagnosis(
-            diagnosis, self.folder, further, inputs=self.loaded.inputs, remove=remove
-        )
-        shown = dict.fromkeys(name.partition("/")[0] for name in names)
-        print(*diagnosis.verdict, f"Wrote {', '.join(shown)} in {self.folder}.", sep="\n")
-        return DONE if diagnosis.complete else NOT_CONVERGED
-
-
-def execute_batch(options: argparse.Namespace, work: Callable[[Setup], int]) -> int:
+def execute_batch(
+    options: argparse.Namespace, work: Work, pin_written: Callable[[Loaded], str] | None = None
+) -> int:
     loaded = load_model(options)
     if options.tier:
         reference = replace(loaded.assessment.reference, tier=options.tier)
         loaded = replace(loaded, assessment=replace(loaded.assessment, reference=reference))
     settings, folder = fit_settings(options, loaded), output_folder(options, loaded)
-    return carry_out_batch(loaded, settings, folder, work, options.jobs, options.scheduler)
+    # Refused before the fits, not after them.
+    if pin_written and is_among(pin := folder / pin_written(loaded), loaded.inputs):
+        cause = "is an input, and would be overwritten; rename it, or use --out"
+        raise InputError(cause, Location(str(pin)))
+    return carry_out_batch(loaded, settings, folder, work, options.scheduler or options.jobs)
+
+
+def reported(findings: Findings, folder: Path) -> int:
+    """Writes the files, prints the verdict and gives the exit code."""
+    shown = dict.fromkeys(name.partition("/")[0] for name in findings.save(folder))
+    print(findings.verdict, f"Wrote {', '.join(shown)} in {folder}.", sep="\n")
+    return DONE if findings.complete else NOT_CONVERGED
 
 
 def carry_out_batch(
-    loaded: Loaded,
-    settings: FitSettings,
-    folder: Path,
-    work: Callable[[Setup], int],
-    jobs: int | None = None,
-    scheduler: str | None = None,
+    loaded: Loaded, settings: FitSettings, folder: Path, work: Work, jobs: int | str | None = None
 ) -> int:
     bars = ProgressBars()
-    batch = BatchSettings(jobs, scheduler, folder / KEPT_FOLDER, bars)
+    model = api_model(loaded, settings=settings, batch_progress=bars, keep_in=folder / KEPT_FOLDER)
     try:
-        return work(Setup(loaded, settings, batch, folder))
+        return reported(work(model, jobs), folder)
     except NoFit as error:
         message, code = str(error), NOT_CONVERGED
     except KeyboardInterrupt:

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import argparse
 
-from gmacs_py.cli.batch import Setup, add_batch_arguments, add_seed_argument, execute_batch
-from gmacs_py.cli.options import count
-from gmacs_py.diagnostics.jitter import BEST_PIN, jitter
-from gmacs_py.outputs.parameter_file import pin_text
+from gmacs_py.cli.batch import add_batch_arguments, add_seed_argument, execute_batch
+from gmacs_py.cli.options import count, picked
+from gmacs_py.diagnostics.jitter import BEST_PIN
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,23 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     centre = options.centre or ("pin" if options.pin else None)
-
-    def work(setup: Setup) -> int:
-        assessment = setup.loaded.assessment
-        setup.claim(BEST_PIN)
-        found = jitter(
-            assessment,
-            setup.loaded.start,
-            options.runs,
-            options.sd,
-            options.seed,
-            rule=options.rule,
-            from_pin=None if centre is None else centre == "pin",
-            settings=setup.settings,
-            batch=setup.batch,
-        )
-        if found.best is None:
-            return setup.report(found, remove=[BEST_PIN])
-        return setup.report(found, {BEST_PIN: pin_text(assessment.parameters, found.best)})
-
-    return execute_batch(options, work)
+    asked = picked(options, "runs", "sd", "seed", "rule")
+    asked["from_pin"] = None if centre is None else centre == "pin"
+    return execute_batch(
+        options, lambda model, jobs: model.jitter(jobs=jobs, **asked), lambda _: BEST_PIN
+    )

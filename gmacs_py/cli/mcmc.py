@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import argparse
 
-from gmacs_py.cli.batch import Setup, add_batch_arguments, add_seed_argument, execute_batch
-from gmacs_py.cli.options import count
+from gmacs_py.cli.batch import add_batch_arguments, add_seed_argument, execute_batch
+from gmacs_py.cli.options import count, picked
 from gmacs_py.diagnostics.chains import SamplerSettings
-from gmacs_py.diagnostics.mcmc import mcmc
 from gmacs_py.errors import InputError
-from gmacs_py.inputs.draws import psv_bytes
 
 COUNTS = {
     "chains": "run in parallel",
@@ -43,14 +41,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> int:
     if options.nohess:
         raise InputError("mcmc takes its metric from the Hessian, so --nohess cannot apply")
-    sampler = SamplerSettings(
-        **{name: getattr(options, name) for name in (*COUNTS, "seed", "acceptance")}
-    )
-    return execute_batch(options, lambda setup: sample(setup, sampler))
-
-
-def sample(setup: Setup, sampler: SamplerSettings) -> int:
-    assessment, start = setup.loaded.assessment, setup.loaded.start
-    found = mcmc(assessment, start, sampler, settings=setup.settings, batch=setup.batch)
-    estimated = found.draws[:, assessment.parameters.active()]
-    return setup.report(found, {"gmacs.psv": psv_bytes(estimated)})
+    asked = picked(options, *COUNTS, "seed", "acceptance")
+    return execute_batch(options, lambda model, jobs: model.mcmc(jobs=jobs, **asked))

@@ -6,7 +6,11 @@ import argparse
 import sys
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
+from gmacs_py.api.caller import Caller
+from gmacs_py.api.model import Model
+from gmacs_py.api.runs import Runner
 from gmacs_py.estimation.fit import FitSettings
 from gmacs_py.running import Loaded, load
 from gmacs_py.version_notes import version_notes
@@ -28,6 +32,10 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--nohess", action="store_true", help="leave out the standard errors")
     parser.add_argument("--gmacs-version", metavar="V", help="default: the newest that fits")
     parser.add_argument("--tier", type=int, choices=(3, 4), help="default: the projection file's")
+
+
+def picked(options: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in names}
 
 
 def load_model(options: argparse.Namespace) -> Loaded:
@@ -63,3 +71,9 @@ def output_folder(options: argparse.Namespace, loaded: Loaded) -> Path:
 
 def fit_settings(options: argparse.Namespace, loaded: Loaded) -> FitSettings:
     return FitSettings(options.maxfn, loaded.assessment.run.stop_after_calls)
+
+
+def api_model(loaded: Loaded, notes: list[str] | None = None, **caller: Any) -> Model:
+    """For a command, which prints the summary or verdict that holds the API's warnings."""
+    asking = Caller(**{"threads": None, "warn": lambda _: None, **caller})
+    return Model(Runner.of(loaded, loaded.warnings if notes is None else notes, asking))

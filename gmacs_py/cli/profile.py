@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import argparse
 
-from gmacs_py.cli.batch import Setup, add_batch_arguments, execute_batch
-from gmacs_py.diagnostics.profile import profile
+from gmacs_py.cli.batch import add_batch_arguments, execute_batch
+from gmacs_py.cli.options import picked
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,16 +20,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
-    def work(setup: Setup) -> int:
-        found = profile(
-            setup.loaded.assessment,
-            setup.loaded.start,
-            options.parameter,
-            options.values,
-            options.level,
-            settings=setup.settings,
-            batch=setup.batch,
-        )
-        return setup.report(found)
-
-    return execute_batch(options, work)
+    asked = picked(options, "parameter", "values", "level")
+    return execute_batch(options, lambda model, jobs: model.profile(jobs=jobs, **asked))

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from gmacs_py.api.results import report
 from gmacs_py.cli.main import DONE
-from gmacs_py.cli.options import count
+from gmacs_py.cli.options import count, picked
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,11 +26,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
-    from gmacs_py.outputs.html.report import FIGURES, write_report
+    from gmacs_py.outputs.html.report import FIGURES
 
     with tqdm(unit=" figures", delay=1, leave=False, disable=None) as bar:
-        page = write_report(
-            options.folders, options.out, options.names, options.seed, observer=bar.update
-        )
+        asked = picked(options, "out", "names", "seed")
+        page = report(*options.folders, progress=bar.update, **asked)
     print(f"Wrote {page}, and its figures in {page.parent / FIGURES}.")
     return DONE

@@ -2,29 +2,23 @@
 
 from __future__ import annotations
 
-import math
 import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from gmacs_py.api.results import Results
 from gmacs_py.cli.main import BAD_INPUT, DONE, INTERRUPTED, NOT_CONVERGED
-from gmacs_py.cli.options import provenance, warn
+from gmacs_py.cli.options import api_model, provenance, warn
 from gmacs_py.cli.progress import shown_progress
 from gmacs_py.errors import InputError
 from gmacs_py.estimation.fit import Fit, FitSettings, Status
-from gmacs_py.inputs.writing.echoes import echo_texts
 from gmacs_py.outputs.parameter_file import parameter_text
-from gmacs_py.outputs.result_files import result_files
-from gmacs_py.outputs.results import Results
 from gmacs_py.outputs.run_folder import SUMMARY_FILE, RunFolder, has_results
-from gmacs_py.outputs.saved import saved_files
-from gmacs_py.outputs.summary import summary
-from gmacs_py.release import VERSION
-from gmacs_py.running import Jitter, Loaded, jitter_of, run
+from gmacs_py.running import Loaded, jitter_of
 
 
 @dataclass
@@ -36,71 +30,59 @@ class SingleRun:
     tier: int | None = None
     jitter_seed: int | None = None  # jitters whatever gmacs.dat says; zero has a seed picked
     further: dict[str, str] = field(default_factory=dict)  # files to write with the results
-    results: Results | None = field(default=None, init=False)  # once they have been written
+    fit: Fit = field(init=False)  # once carried out
     _saved: Path | None = field(default=None, init=False)
 
     def carry_out(self) -> int:
         """Gives the exit code. Call it within `guarded`."""
-        folder = RunFolder(self.folder, self.loaded.files, self.loaded.pin)
-        jitter = jitter_of(self.loaded, self.jitter_seed)
-        if jitter:
-            print(_jittered(jitter))
-            warn(jitter.warnings)
+        notes: list[str] = []
         try:
-            results = self._fitted(folder, jitter)
-            closing = summary(results)
-            notes = folder.publish(self._files(results, closing, jitter))
+            results = self._fitted(notes)
+            results.save(self.folder)
         except BaseException:
             if self._saved:
                 advice = f'The parameters are saved; resume with --pin "{self._saved}".'
                 print(advice, file=sys.stderr)
             raise
-        self.results = results
         if self._saved:
             with suppress(OSError):
                 self._saved.unlink()
         where = f"The results are in {self.folder.resolve()}, with this summary as {SUMMARY_FILE}."
-        print("", closing, where, *notes, sep="\n", flush=True)
-        if results.fit.failed:
-            print(f"NOT CONVERGED: {results.fit.status.value}.", file=sys.stderr)
-        return NOT_CONVERGED if results.fit.failed else DONE
+        print("", results.summary, where, *notes, sep="\n", flush=True)
+        if self.fit.failed:
+            print(f"NOT CONVERGED: {self.fit.status.value}.", file=sys.stderr)
+        return NOT_CONVERGED if self.fit.failed else DONE
 
-    def _fitted(self, folder: RunFolder, jitter: Jitter | None) -> Results:
-        assessment = self.loaded.assessment
+    def _fitted(self, notes: list[str]) -> Results:
+        loaded, assessment = self.loaded, self.loaded.assessment
+        folder = RunFolder(self.folder, loaded.files, loaded.pin)
+        remarks, warnings, files = provenance(loaded), loaded.warnings, dict(self.further)
+        if jitter := jitter_of(loaded, self.jitter_seed):
+            remarks.append(
+                f"Starting values jittered by rule {jitter.rule}, with the seed {jitter.seed}."
+            )
+            print(remarks[-1])
+            warn(jitter.warnings)
+            warnings += jitter.warnings
+            files["jitter.txt"] = f"{jitter.seed}\n"
+            loaded = replace(loaded, start=jitter.start)
 
         def save(found: Fit) -> None:
+            self.fit = found
             if found.status not in (Status.EVALUATED, Status.NOT_FINITE):
                 self._saved = folder.save_pin(parameter_text(assessment.parameters, found))
 
-        start = jitter.start if jitter else self.loaded.start
-        with shown_progress(assessment.run.verbosity > 0) as observer:
-            results = run(assessment, start, self.settings, self.hessian, observer, self.tier, save)
-        if results.fit.status is Status.INTERRUPTED:
-            raise KeyboardInterrupt
-        if results.fit.status is Status.NOT_FINITE:
-            parts = vars(results.evaluation.components).items()
-            names = ", ".join(name for name, value in parts if not math.isfinite(value))
-            raise InputError(f"{Status.NOT_FINITE.value}. Not finite: {names or 'the gradient'}.")
-        return results
-
-    def _files(
-        self, results: Results, closing: str, jitter: Jitter | None
-    ) -> dict[str, str | bytes]:
-        files = result_files(results) | self.further
-        files.update(echo_texts(self.loaded.files, self.loaded.assessment))
-        opening, warnings = [f"gmacs_py {VERSION}", *provenance(self.loaded)], self.loaded.warnings
-        if jitter:
-            files["jitter.txt"] = f"{jitter.seed}\n"
-            opening.append(_jittered(jitter))
-            warnings += jitter.warnings
-        opening += [f"Warning: {warning}" for warning in warnings]
-        files.update(saved_files(results, warnings))
-        files[SUMMARY_FILE] = "\n".join((*opening, "", closing))
-        return files
-
-
-def _jittered(jitter: Jitter) -> str:
-    return f"Starting values jittered by rule {jitter.rule}, with the seed {jitter.seed}."
+        model = api_model(
+            loaded,
+            warnings,
+            settings=self.settings,
+            tell=notes.extend,
+            fit_progress=lambda: shown_progress(assessment.run.verbosity > 0),
+            on_fit=save,
+            remarks=remarks,
+            files=files,
+        )
+        return model.fit(hessian=self.hessian, tier=self.tier)
 
 
 def guarded(work: Callable[[], int], folder: Path) -> int:

@@ -14,6 +14,7 @@ from gmacs_py.assessment.assessment import Assessment
 from gmacs_py.diagnostics.batch import Batch
 from gmacs_py.diagnostics.quantities import ADVICE, errors_of_quantities, quantities_at
 from gmacs_py.diagnostics.tasks import Outcome, Record
+from gmacs_py.errors import InputError
 from gmacs_py.estimation.covariance import covariance_at
 from gmacs_py.estimation.fit import Fit, FitSettings, Status, fit
 from gmacs_py.management.advice import advice
@@ -86,7 +87,7 @@ def first_fit(batch: Batch, assessment: Assessment, start: Floats, settings: Fit
     return outcome.record | {"trouble": trouble(outcome)}
 
 
-class NoFit(Exception):
+class NoFit(InputError):
     """A diagnostic has nothing to build on."""
 
 

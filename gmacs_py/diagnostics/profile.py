@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from difflib import get_close_matches
 from statistics import NormalDist
 
 import numpy as np
@@ -12,7 +11,7 @@ import pandas as pd
 
 from gmacs_py.arrays import Floats
 from gmacs_py.assessment.assessment import Assessment
-from gmacs_py.assessment.parameters import Parameter, ParameterTable
+from gmacs_py.assessment.parameters import Parameter, find_parameter
 from gmacs_py.diagnostics.batch import Batch, BatchSettings
 from gmacs_py.diagnostics.diagnosis import Diagnosis
 from gmacs_py.diagnostics.fits import (
@@ -75,27 +74,6 @@ def profile(
     tables = {"profile": fits, "profile_interval": interval}
     complete = bool(fits["converged"].all()) and not own["trouble"]
     return Diagnosis("profile", tables, tuple(verdict), complete)
-
-
-def find_parameter(table: ParameterTable, name: str) -> Parameter:
-    """By its name in gmacs.par or its label in the reports, whatever the case and spacing."""
-
-    def simple(text: str) -> str:
-        return "".join(text.casefold().replace("_", "").split())
-
-    if name in table:
-        return table[name]
-    found = [each for each in table if simple(name) in (simple(each.name), simple(each.label))]
-    if len(found) == 1:
-        return found[0]
-    if found:
-        names = ", ".join(each.name for each in found[:8])
-        raise InputError(f"'{name}' is the label of {len(found)} parameters; name one of {names}")
-    known = {simple(text): each for each in table for text in (each.name, each.label)}
-    near = [key for key in known if simple(name) in key] or get_close_matches(simple(name), known)
-    hints = ", ".join(f"{known[key].name} ({known[key].label})" for key in near[:5])
-    advice = f"the nearest are {hints}" if hints else "gmacs.par lists their names"
-    raise InputError(f"the model has no parameter '{name}'; {advice}")
 
 
 def _check(parameter: Parameter, values: list[float], level: float) -> None:

@@ -1,28 +1,47 @@
-"""Writes a projection's files."""
+"""A projection's files, and its verdict."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
+
+import numpy as np
+import pandas as pd
 
 from gmacs_py.files import write_files
 from gmacs_py.management.outlook import Outlook
 from gmacs_py.outputs.projection_reports import projection_reports
-from gmacs_py.outputs.projection_tables import draw_table, projection_table, yield_table
 from gmacs_py.spreadsheets import csv_text
 
-TABLES = {
-    "projection.csv": projection_table,
-    "projection_draws.csv": draw_table,
-    "yield_curve.csv": yield_table,
-}
 
-
-def write_projection(outlook: Outlook, folder: Path, inputs: Collection[Path] = ()) -> None:
+def write_projection(
+    outlook: Outlook, tables: Mapping[str, pd.DataFrame], folder: Path, inputs: Collection[Path]
+) -> list[str]:
     """Every file each time, even if empty, so that none from an earlier projection is left."""
     texts = {
         name: "".join(f"{line}\n" for line in lines)
         for name, lines in projection_reports(outlook).items()
     }
-    texts |= {name: csv_text(table(outlook)) for name, table in TABLES.items()}
+    texts |= {f"{name}.csv": csv_text(table) for name, table in tables.items()}
     write_files(folder, texts, inputs=inputs)
+    return list(texts)
+
+
+def projection_verdict(outlook: Outlook, tables: Mapping[str, pd.DataFrame]) -> list[str]:
+    medians = tables["projection_draws"].median()
+    replicates = outlook.assessment.projection.replicates
+    lines = [
+        f"Draws: {len(outlook.draws)}. Replicates of each: {replicates}. Seed: {outlook.seed}.",
+        f"Median BMSY {medians['bmsy']:.6g} and OFL {medians['ofl']:.6g}.",
+    ]
+    most, steepness = medians["yield_at_fmsy"], medians["curve_steepness"]
+    if np.isfinite(most + steepness):
+        lines.append(f"MSY {most:.6g}, steepness {steepness:.3g}.")
+    for strategy, rows in tables["projection"].groupby("strategy"):
+        last, likely = rows.iloc[-1], rows["year"][rows["probability_above_bmsy"] >= 0.5]
+        lines.append(
+            f"Strategy {strategy} (level {last['level']:g}): median biomass in {last['year']} is "
+            f"{last['biomass_q50']:.6g}; the chance of being above BMSY "
+            + (f"first reaches 50% in {likely.iloc[0]}." if len(likely) else "stays below 50%.")
+        )
+    return lines

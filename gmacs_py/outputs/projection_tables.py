@@ -86,3 +86,12 @@ def draw_table(outlook: Outlook) -> pd.DataFrame:
         }
         for draw in outlook.draws
     )
+
+
+def projection_tables(outlook: Outlook) -> dict[str, pd.DataFrame]:
+    """By the stem of their CSV files."""
+    return {
+        "projection": projection_table(outlook),
+        "projection_draws": draw_table(outlook),
+        "yield_curve": yield_table(outlook),
+    }
