@@ -15,7 +15,7 @@ from gmacs_py.assessment.rules import DESCRIPTIONS, Rules, differences
 from gmacs_py.errors import InputError
 from gmacs_py.inputs.folder import existing
 from gmacs_py.inputs.reader import Sources, read_assessment
-from gmacs_py.inputs.versions import version_named
+from gmacs_py.inputs.versions import VERSIONS, version_named
 from gmacs_py.model.model import Model
 from gmacs_py.model.values import Values
 from gmacs_py.running import Loaded
@@ -29,13 +29,19 @@ TIER_WITH_SHARED_RATE = 4
 def version_notes(loaded: Loaded) -> list[str]:
     notes = []
     layout = version_named(loaded.assessment.version).layout
-    if loaded.pin and loaded.pin == loaded.files.pin and not layout.pin_sets_selectivity:
+    resets = not (layout.pin_sets_selectivity or loaded.assessment.run.use_pin)
+    if loaded.pin and loaded.pin == loaded.files.pin and resets:
         notes.append(
             f"GMACS {loaded.assessment.version} takes selectivity from the control file even when "
             f"there is a pin. This run takes every value from {loaded.pin.name}."
         )
     name = _reported_version(loaded.files.folder)
-    if name and (causes := _differences_from(loaded, name)):
+    if name and not any(name.lower() == each.name.lower() for each in VERSIONS):
+        notes.append(
+            f"{REPORT} in this folder is from GMACS {name}, which gmacs_py does not know. This "
+            f"run has the equations of {loaded.assessment.version}; `compare` shows any difference."
+        )
+    elif name and (causes := _differences_from(loaded, name)):
         notes.append(
             f"{REPORT} in this folder is from GMACS {name}, whose equations differ for this model: "
             f"{'; '.join(causes)}. To reproduce it, add --gmacs-version {name}."
@@ -57,7 +63,7 @@ def _reported_version(folder: Path) -> str | None:
 
 
 def _differences_from(loaded: Loaded, name: str) -> list[str]:
-    """Empty too where that version is unknown or cannot read these files."""
+    """Empty too where that version cannot read these files."""
     ours = loaded.assessment
     try:
         if not differences(version_named(ours.version).rules, version_named(name).rules):

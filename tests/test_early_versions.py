@@ -1,4 +1,4 @@
-"""The options of 2.01.M.02 and the 2020 versions, against values worked by hand."""
+"""The options of the 2.01 and 2020 versions, against values worked by hand."""
 
 import math
 from dataclasses import replace
@@ -11,6 +11,9 @@ from gmacs_py.assessment.codes import Penalty
 from gmacs_py.assessment.retrospective import peeled
 from gmacs_py.errors import InputError
 from gmacs_py.estimation.objective import Objective
+from gmacs_py.inputs.reader import Sources, read_assessment
+from gmacs_py.inputs.words import Words
+from gmacs_py.management.future import Future
 from gmacs_py.model.model import Model
 from gmacs_py.model.values import Values
 
@@ -40,6 +43,49 @@ def curves(early):
 )
 def test_the_layout_is_found_by_reading(early):
     assert early.assessment().version == early.version
+
+
+@pytest.mark.parametrize("version", ["2.01.M.10", "2.01.M.09", "2.01.M.08", "2.01.L"])
+def test_the_layouts_of_2_01_hold_one_model(version):
+    found, usual = Early(version).assessment(), Early().assessment()
+    assert found.version == version
+    assert found.projection.levels == pytest.approx(usual.projection.levels)
+    assert Early(version).evaluate().components.total == Early().evaluate().components.total
+
+
+def test_immature_crab_have_their_own_weights_from_2024():
+    old, new = (
+        Model(Early(version, maturities=2).assessment()).dynamics.weights[0, 0, :, 0]
+        for version in ("2.01.M.02", "2.01.M.10")
+    )
+    assert old[1] == pytest.approx([1, 2, 3, 4])
+    assert new[1] == pytest.approx([0.5, 1, 2, 3])
+
+
+def test_linear_increments_change_by_period_from_2_01_m_08():
+    early = Early("2.01.M.08", growth_years=(2003,), growth=(12, 0.02, 1.5, 9, 0.01, 1.5))
+    increments = early.evaluate().stock.growth.by_sex[0].increments
+    assert increments == pytest.approx(np.array([12 - 0.02 * SIZES, 9 - 0.01 * SIZES]))
+    with pytest.raises(InputError, match="linear increments in several periods"):
+        early.assessment("2.01.M.07")
+
+
+def test_equilibria_fish_in_the_last_years_seasons_before_2_01_m_02():
+    def fished(version):
+        texts = Early(functional_switch=False).texts()
+        texts["tiny.dat"] = texts["tiny.dat"].replace("\n2005 2 1 1 ", "\n2005 3 1 1 ")
+        found = read_assessment(Sources(*(Words.of(*each) for each in texts.items())), version)
+        model, values = Model(found), Values.constant(found.parameters.start)
+        averaging = replace(found.reference.averaging, growth_year=2001)
+        return Future(model, values, model.dynamics(values), averaging).equilibrium_seasons[0]
+
+    assert fished("2.01.M.02").tolist() == [False, True, False]
+    assert fished("2.01.M.01").tolist() == [False, False, True]
+
+
+def test_values_that_gmacs_never_uses_may_be_anything():
+    stray = Early(blocks=(*BLOCKS[:3], Block(-2, (0,), first=0)), changes_listed=8)
+    assert stray.evaluate().components.total == Early().evaluate().components.total
 
 
 def test_parameters_keep_the_names_and_order_of_their_version():

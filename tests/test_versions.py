@@ -54,7 +54,7 @@ def evaluated(assessment, vector=None):
     return Model(assessment).evaluate(Values.constant(vector))
 
 
-@pytest.mark.parametrize("number", range(14, 35))
+@pytest.mark.parametrize("number", range(13, 35))
 def test_every_version_can_be_asked_for(number):
     assert version_named(f"2.20.{number}").name == f"2.20.{number}"
 
@@ -147,7 +147,6 @@ def test_a_fixed_parameter_may_have_any_prior_code():
         (SPLICED, "2.20.19; ** AEP **", True),
         (SPLICED, "2.20.20; ** AEP **", False),
         (SPLICED, "2.20.19; ** gmacs_py **", False),
-        (SPLICED, "9.9", False),
         (Tiny(), "2.20.19; ** AEP **", False),
     ],
 )
@@ -157,3 +156,18 @@ def test_a_report_of_another_version_is_noted_where_it_matters(tmp_path, tiny, h
     notes = version_notes(load(tmp_path))
     assert len(notes) == noted
     assert all("splice" in note and "--gmacs-version 2.20.19" in note for note in notes)
+
+
+def test_a_report_of_an_unknown_version_is_noted(tmp_path):
+    (Tiny().write(tmp_path) / "Gmacsall.out").write_text("## GMACS Version 9.9; ** AEP **")
+    (note,) = version_notes(load(tmp_path))
+    assert "GMACS 9.9, which gmacs_py does not know" in note
+
+
+def test_the_environment_had_one_format_before_2_20_14():
+    texts = as_of_2024(Tiny())
+    # A composition's likelihood, tail switch, tail share, splice, type, lambda, emphasis and index.
+    texts["tiny.ctl"] = texts["tiny.ctl"].replace("\n1\n0\n0\n1\n2\n1\n1\n0\n", "\n1 0 1 2 1 1\n")
+    assert read(texts).version == "2.20.14"
+    texts["tiny.dat"] = texts["tiny.dat"].replace("0 1 2000 2005 # env", "1 2000 2005 # env")
+    assert read(texts).version == "2.20.13"

@@ -82,6 +82,8 @@ class AdviceRules:
     directed_fleets_share_rate: bool = True
     # A fleet's future seasons are all those it ever fished in. Else those of the growth year.
     seasons_from_all_years: bool = True
+    # An equilibrium has the fishing seasons of the growth year. Else those of the last year.
+    equilibrium_seasons_of_growth_year: bool = True
     # The stock is held against beta with the directed fleets closed. Else after fishing at FMSY.
     closure_judged_unfished: bool = True
     # The stock's name in gmacs.dat chooses the state strategy. Else there is one for all stocks.

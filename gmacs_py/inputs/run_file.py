@@ -26,7 +26,9 @@ def read_run_file(tokens: Tokens, layout: Layout) -> RunControls:
         run = replace(
             run,
             weight_unit=tokens.word("the unit of weight"),
-            numbers_unit=tokens.word("the unit of numbers"),
+            numbers_unit=tokens.word("the unit of numbers")
+            if layout.numbers_unit
+            else run.numbers_unit,
             stock=tokens.word("the name of the stock, as one word"),
         )
     if not (layout.error_switches or tokens.remaining):

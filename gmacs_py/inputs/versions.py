@@ -17,11 +17,14 @@ class Layout:
 
     # gmacs.dat
     jitter_from_pin_switch: bool = True
-    run_switches: bool = True  # units, stock, last phase, calls, reference points, pin, verbosity
+    numbers_unit: bool = True
+    run_switches: bool = True  # the weight unit, the stock, and all from the last phase on
     error_switches: bool = True  # which errors to report, the peel and the end marker
 
     # The data file
-    format_switches: bool = True
+    # The sections that begin with the choice of a format.
+    formats: tuple[str, ...] = ("catch", "size compositions", "indices", "environmental data")
+    index_units_first: bool = True  # in a heading; otherwise its type is
     index_number_column: bool = True
     index_marker: bool = True
     index_types_and_timing: bool = True
@@ -41,7 +44,9 @@ class Layout:
 
     # The early form of the control file
     functional_maturity_switch: bool = True
+    weights_by_maturity: bool = True
     weights_by_sex_and_year: bool = True
+    linear_increments_by_period: bool = True
     molt_tables_by_period: bool = True
     selectivity_effects: bool = True  # six more columns, and two more families of parameters
     flat_curves_take_parameter: bool = True
@@ -54,6 +59,7 @@ class Layout:
     mortality_blocks_by_maturity: bool = True
     immature_mortality_priors: bool = True
     tagging_emphasis: float | None = None  # None where the file gives it
+    fractional_tagging_emphasis: bool = True
     tags: bool = True
     equilibrium_controls: bool = True  # terminal molt, reference points, sex ratio, years
     deviation_weights: bool = True
@@ -132,14 +138,13 @@ _CHANGES: list[tuple[str, dict[str, Any]]] = [
         {"splice_weights": SpliceWeights.TOTAL, "sample_size_multiplier_applies_once": False},
     ),
     ("2.20.14", {"tail_shares": False, "tails_compressed_by_table": False}),
+    ("2.20.13", {"formats": ("catch", "size compositions", "indices")}),
     (
-        "2.01.M.02",
+        "2.01.M.10",
         {
-            "run_switches": False,
-            "format_switches": False,
+            "index_units_first": False,
             "block_groups": False,
             "last_shape": Shape.ONE_PARAMETER_LOGISTIC,
-            "strategy_lists": False,
             "pin_sets_selectivity": False,
             "residuals_of_both_sexes": False,
             "initial_deviations_are_fitted": True,
@@ -158,22 +163,40 @@ _CHANGES: list[tuple[str, dict[str, Any]]] = [
             "mortality_changes_are_penalised": True,
             "molt_smoothness_of_males_table": False,
             "selectivity_smoothed_by_curve": False,
+        },
+    ),
+    ("2.01.M.09", {"numbers_unit": False}),
+    ("2.01.M.09", {"formats": ("catch", "size compositions")}),
+    ("2.01.M.08", {"formats": ()}),
+    ("2.01.M.07", {"linear_increments_by_period": False}),
+    (
+        "2.01.M.02",
+        {
+            "run_switches": False,
+            "weights_by_maturity": False,
+            "fractional_tagging_emphasis": False,
+            "strategy_lists": False,
             "state_strategy_is_named": False,
         },
     ),
     ("2.01.M.02", {"functional_maturity_switch": False}),
     (
+        "2.01.M.01",
+        {
+            "weights_by_sex_and_year": False,
+            "molt_tables_by_period": False,
+            "logistic_priors_by_class": True,
+            "equilibrium_seasons_of_growth_year": False,
+        },
+    ),
+    ("2.01.L", {"environment": False, "selectivity_effects": False, "penalties": 12}),
+    (
         "2020-08",
         {
             "error_switches": False,
             "index_types_and_timing": False,
-            "environment": False,
-            "weights_by_sex_and_year": False,
             "last_shape": Shape.SPLINE,
-            "molt_tables_by_period": False,
-            "selectivity_effects": False,
             "flat_curves_take_parameter": False,
-            "logistic_priors_by_class": True,
             "spare_fishing_deviation": False,
             "added_cv_links": False,
             "composition_timing": False,

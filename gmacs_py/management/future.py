@@ -67,7 +67,8 @@ class Future:
         self._spawning_weights = self._weights * dynamics.spawning_shares
         self._average_gears(model, values, stock, averaging.selectivity)
         # (fleet, season): when each fleet fishes.
-        self.equilibrium_seasons: Booleans = dynamics.fishing.fished[:, growth_year]
+        season_year = growth_year if self.rules.equilibrium_seasons_of_growth_year else -1
+        self.equilibrium_seasons: Booleans = dynamics.fishing.fished[:, season_year]
         self._seasons = self.equilibrium_seasons
         if self.rules.seasons_from_all_years:
             self._seasons = dynamics.fishing.fished.max(axis=1)

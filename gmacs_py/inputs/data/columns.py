@@ -41,7 +41,7 @@ SHELLS = {"undetermined": Shell.BOTH, "new_shell": Shell.NEW, "old_shell": Shell
 
 def has_headings(tokens: Tokens, layout: Layout, what: str) -> bool:
     """Format 1 gives each table a heading of words; format 0 repeats codes on every row."""
-    return layout.format_switches and tokens.flag(f"the format of the {what} (0 or 1)")
+    return what in layout.formats and tokens.flag(f"the format of the {what} (0 or 1)")
 
 
 def read_heading(tokens: Tokens, dimensions: Dimensions) -> Columns:

@@ -46,8 +46,11 @@ def _headed_tables(tokens: Tokens, layout: Layout, count: int, dimensions: Dimen
     kinds, tables = [], []
     for series in range(count):
         tokens.block = f"index {series + 1}"
+        if not layout.index_units_first:
+            kinds.append(tokens.keyword("the type of index", columns.INDEX_KINDS))
         units, where = tokens.keyword("the units", columns.UNITS), tokens.location()
-        kinds.append(tokens.keyword("the type of index", columns.INDEX_KINDS))
+        if layout.index_units_first:
+            kinds.append(tokens.keyword("the type of index", columns.INDEX_KINDS))
         heading = columns.read_heading(tokens, dimensions)
         del heading["shell"]
         table = tokens.table(columns.read_row_count(tokens), 7, "an index")

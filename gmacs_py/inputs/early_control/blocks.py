@@ -104,7 +104,9 @@ def _read_block(context: Context, form: Form) -> Block:
     gears = [number for number in range(-fleets, fleets + 1) if number]
     gear = head.one_of(GEAR, gears, "a fleet, negative for retention")
     sex = head.integer(SEX, "a sex", 0, dimensions.sexes)
-    first = head.integer(FIRST_YEAR, "the first year of a block", dimensions.first_year)
+    first = dimensions.first_year
+    if head[FIRST_YEAR]:
+        first = head.integer(FIRST_YEAR, "the first year of a block", first)
     last = head.integer(LAST_YEAR, "the last year of a block")
     if last > dimensions.last_year + 1:
         last = dimensions.last_year
@@ -132,6 +134,10 @@ def _parameter(context: Context, form: Form, row: Row, label: str) -> str:
             "environmental links and deviations on selectivity are not implemented for this "
             "version, which miscounts their parameters"
         )
+    if form.code in FLAT and layout.flat_curves_take_parameter and row[INITIAL] <= 0:
+        # GMACS takes the log of a value that it never uses.
+        add = context.parameters.add
+        return add(Family.SELECTIVITY, label, 0.0, (-1.0, 1.0), -1, row.location, logged=True)
     by_logistic = layout.logistic_priors_by_class and form.code in BY_CLASS
     return context.parameters.add_row(
         Family.SELECTIVITY,

@@ -15,7 +15,7 @@ from gmacs_py.inputs.control.context import Context
 from gmacs_py.inputs.control.emphasis import read_emphasis
 from gmacs_py.inputs.control.fishing import read_fishing
 from gmacs_py.inputs.control.general import recruitment_and_initial_numbers
-from gmacs_py.inputs.control.weights import read_shares
+from gmacs_py.inputs.control.weights import read_shares, read_weights
 from gmacs_py.inputs.early_control.general import add_main_parameters, read_general
 from gmacs_py.inputs.early_control.growth import read_growth
 from gmacs_py.inputs.early_control.indices import read_index_controls
@@ -28,7 +28,7 @@ def read_early_control_file(context: Context) -> Controls:
     tokens.block = "main parameters"
     count = tokens.integer("the number of main parameters", 9, limits.ROWS)
     main_rows = tokens.table(count, 7, "main parameters")
-    weights = _read_weights(context)
+    weights = read_weights(context) if layout.weights_by_maturity else _read_weights(context)
     mature, legal = read_shares(context, "mature"), read_shares(context, "legal")
     tokens.block = "growth options"
     functional = layout.functional_maturity_switch and tokens.flag("functional maturity")
@@ -40,7 +40,8 @@ def read_early_control_file(context: Context) -> Controls:
     changes = read_changes(context)
     tagging = layout.tagging_emphasis
     if tagging is None:
-        tagging = float(tokens.integer("the tagging emphasis"))
+        read = tokens.number if layout.fractional_tagging_emphasis else tokens.integer
+        tagging = float(read("the tagging emphasis"))
     immature = read_immature(context)
     general, initial_deviations = read_general(context)
     emphasis, fishing = read_emphasis(context, tagging, fishing)

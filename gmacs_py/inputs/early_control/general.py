@@ -35,18 +35,20 @@ def read_general(context: Context) -> tuple[General, tuple[str, ...]]:
     male_share_phase = tokens.integer("the phase of the sex ratio")
     male_share = tokens.number("the initial sex ratio")
     initial_phase = tokens.integer("the phase of the initial deviations")
-    verbosity = tokens.integer("the verbosity")
+    has_run_switches = not context.layout.run_switches  # later, gmacs.dat has them
+    if has_run_switches:
+        context.run = replace(context.run, verbosity=tokens.integer("the verbosity"))
     initial_state = tokens.code(InitialState, "the initial conditions")
     male_weight = tokens.number("lambda, the weight of males in spawning biomass")
     curve = tokens.code(StockRecruit, "the stock-recruit relationship")
-    context.run = replace(
-        context.run,
-        verbosity=verbosity,
-        last_phase=tokens.integer("the last phase"),
-        stop_after_calls=read_call_limit(tokens),
-        reference_points=not extended or tokens.integer("the switch for reference points") != 0,
-    )
-    context.parameters.last_phase = context.run.last_phase
+    if has_run_switches:
+        context.run = replace(
+            context.run,
+            last_phase=tokens.integer("the last phase"),
+            stop_after_calls=read_call_limit(tokens),
+            reference_points=not extended or tokens.integer("the switch for reference points") != 0,
+        )
+        context.parameters.last_phase = context.run.last_phase
     before, after = dimensions.first_year - 1, dimensions.last_year + 1
     general = General(
         location=location,

@@ -103,7 +103,8 @@ def _check(
     molt_changes: list[list[int]],
 ) -> None:
     error, layout = context.tokens.error, context.layout
-    if increment is IncrementKind.LINEAR and kind not in GIVEN and any(growth_changes):
+    linear = increment is IncrementKind.LINEAR and kind not in GIVEN
+    if linear and any(growth_changes) and not layout.linear_increments_by_period:
         raise error(
             "linear increments in several periods are not implemented: "
             "this version of GMACS gives the later periods no growth"

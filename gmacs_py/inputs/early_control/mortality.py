@@ -83,7 +83,9 @@ def _read_parameters(
 ) -> tuple[list[str], list[str]]:
     """Their names, and those of the parameters used in their place, since one may mirror."""
     tokens = context.tokens
-    listed = tokens.flag("whether the changes in M have rows of their own")
+    # Published models with no changes have a stray number here, which GMACS takes for "no".
+    read = tokens.flag if labels else tokens.integer
+    listed = read("whether the changes in M have rows of their own")
     names, sources = [], []
     for at, label in enumerate(labels):
         initial, bounds, mirrored = 0.0, DEFAULT_BOUNDS, 0

@@ -39,7 +39,7 @@ def echo_texts(files: ModelFiles, assessment: Assessment) -> dict[str, str]:
         texts = [run_text(run), data_text(whole), control_sheet(whole).text, projection_text(whole)]
         return dict(zip(ECHO_FILES, texts, strict=True))
 
-    if layout.run_switches:
+    if layout.numbers_unit:
         banner = BANNER.replace("2.20.34", assessment.version)
         switches = run_text(run, layout.jitter_from_pin_switch, banner)
     else:
