@@ -52,7 +52,7 @@ class Loaded:
         outside = (self.start < table.lower - rounding) | (self.start > table.upper + rounding)
         for parameter, value, beyond in zip(table, self.start, outside, strict=True):
             if beyond:
-                outcome = "starts just inside them" if parameter.phase > 0 else "stays fixed there"
+                outcome = "starts just inside them" if parameter.estimated else "stays fixed there"
                 found.append(
                     f"{self.pin.name} gives {parameter.name} ({parameter.label}) the value "
                     f"{value:g}, outside its bounds of {parameter.lower:g} and "

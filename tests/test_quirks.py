@@ -24,6 +24,7 @@ from gmacs_py.errors import InputError
 
 INCREMENTS = [(60, 1, 10, 0.1)]
 BY_CLASS = [Chance(3, (0.9, 0.8, 0.7, 0.6))]
+SPLINE = Curve(9, (55, 100, 0.2, 0.8), extra=2)
 TWO_STATES = Tiny(maturities=2, terminal_molt=True)
 
 
@@ -33,6 +34,9 @@ def surveyed_with(curve):
 
 TOUCHED = {
     "start-outside-bounds": Tiny(log_mean=Par(0, bounds=(0, 13))),
+    "phase-zero": Tiny(log_unfished=Par(7.0, 0, (0, 20))),
+    "spline-even-classes": replace(surveyed_with(SPLINE), breaks=(50, 60, 70, 80, 120)),
+    "nothing-retained": Tiny(surveys=[Survey(kind=2)]),
     "added-cv-prior": Tiny(surveys=[Survey(added_cv=Par(0.1, 2, prior=(1, 0.1, 1)))]),
     "selectivity-beta-prior": surveyed_with(Curve(2, (Par(55, 2, prior=(3, 2, 2)), 8))),
     "sample-size-prior": Tiny(compositions=[Composition(multiplier=Par(1, 2, prior=(1, 1, 2)))]),
@@ -99,6 +103,36 @@ def test_the_manual_lists_every_quirk():
 def test_an_option_without_a_plain_intent_is_refused(tiny, cause):
     with pytest.raises(InputError, match=cause):
         tiny.assessment()
+
+
+def test_phase_zero_is_estimated_without_its_prior():
+    def with_phase(phase):
+        return Tiny(log_unfished=Par(7.0, phase, (0, 20), (1, 5, 1)))
+
+    assert with_phase(0).assessment().parameters.active(1)[0]
+    fixed, zero, first = (with_phase(each).evaluate().components.priors for each in (-1, 0, 1))
+    assert zero == fixed
+    assert first - zero == pytest.approx(2 + np.log(2 * np.pi) / 2)
+
+
+def test_a_spline_is_read_at_evenly_spaced_sizes():
+    tiny = TOUCHED["spline-even-classes"]
+    capture = tiny.model().dynamics.selectivity.capture_at_size(tiny.evaluate().stock.curves)
+    # Flat at both knots: log(0.2) + log(4) * (3 t^2 - 2 t^3), at t = 0, 1/3, 2/3 and 1.
+    assert capture[2, 0, 0] == pytest.approx(0.2 * 4 ** np.array([0, 7 / 27, 20 / 27, 1]))
+
+
+def test_recruitment_blocks_that_cover_every_year_leave_the_last_unreached(monkeypatch):
+    def recruits(second, groups):
+        monkeypatch.setattr("tiny_model.BLOCK_GROUPS", (groups, ((2001, 2003),)))
+        tiny = Tiny(initial_state=2, log_mean=Par(6.5, blocks=(700, second)))
+        warned = any("recruitment-block-unreached" in each for each in tiny.assessment().warnings)
+        return tiny.evaluate().stock.recruits.by_sex[-1, 0], warned
+
+    assert recruits(600, ((2001, 2002), (2003, 2006)))[1] is False
+    first, second = (recruits(each, ((2000, 2002), (2003, 2006))) for each in (600, 900))
+    assert first == second
+    assert first[1]
 
 
 def test_given_probabilities_of_molting():

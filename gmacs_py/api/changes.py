@@ -47,7 +47,7 @@ def with_parameter(
             f"{new.upper:g}. Both are on the scale of gmacs.par"
             + (", which holds its log" if new.logged else "")
         )
-    if new.phase > 0 and not new.lower < new.upper:
+    if new.estimated and not new.lower < new.upper:
         raise InputError(f"{title} is estimated, so its bounds must be apart")
     changed = ParameterTable(tuple(new if each is old else each for each in table))
     assessment = with_quirk_warnings(replace(loaded.assessment, parameters=changed))

@@ -47,12 +47,17 @@ class Parameter:
     initial: float
     lower: float
     upper: float
-    phase: int  # fixed unless positive
+    phase: int  # fixed if negative
     prior: Prior | None = None
     logged: bool = False  # the control file gives exp() of the value and its bounds
     in_vector: bool = False
     centred: bool = False  # while estimated, its vector is shifted to a mean of zero
     location: Location | None = None
+
+    @property
+    def estimated(self) -> bool:
+        """ADMB estimates a parameter of phase 0 from the start; GMACS then leaves out its prior."""
+        return self.phase >= 0
 
     @property
     def start(self) -> float:
@@ -112,7 +117,7 @@ class ParameterTable:
 
     def active(self, phase: int | None = None) -> Booleans:
         """Which parameters are estimated in a phase; by default, in the last."""
-        return (self.phases > 0) & (self.phases <= (phase or self.last_phase))
+        return (self.phases >= 0) & (self.phases <= (phase or self.last_phase))
 
 
 def find_parameter(table: ParameterTable, name: str) -> Parameter:

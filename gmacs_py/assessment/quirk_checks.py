@@ -7,11 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from gmacs_py.arrays import Booleans
 from gmacs_py.assessment.assessment import Assessment
 from gmacs_py.assessment.biology import NaturalMortality, Probability, bias_ramp
 from gmacs_py.assessment.codes import (
+    CatchKind,
     GrowthDataKind,
     IncrementKind,
+    IndexKind,
     InitialState,
     Link,
     Maturity,
@@ -24,7 +27,7 @@ from gmacs_py.assessment.codes import (
     WeightKind,
 )
 from gmacs_py.assessment.data import CatchData, CompositionData, IncrementData, IndexData
-from gmacs_py.assessment.fleets import Curve
+from gmacs_py.assessment.fleets import AsMales, Curve
 from gmacs_py.assessment.parameters import PriorScale
 from gmacs_py.assessment.quirks import warning_of
 from gmacs_py.assessment.series import Blocks, Deviations, Series
@@ -49,6 +52,26 @@ def increments_are_fitted(assessment: Assessment) -> bool:
     return fitted and isinstance(data, IncrementData) and form in FITTED_INCREMENTS[data.kind]
 
 
+def log_mean_as_applied(assessment: Assessment) -> Series:
+    """GMACS seeks the blocks' parameters only as far as the count of distinct years' values.
+
+    A block beyond that takes the parameter of the last one that it reached.
+    """
+    series, dimensions = assessment.controls.recruitment.log_mean, assessment.dimensions
+    blocks = next(iter(series.effects), None)
+    if not isinstance(blocks, Blocks):
+        return series
+    in_force = dict.fromkeys(range(dimensions.first_year, dimensions.last_year + 2), -1)
+    for at, period in enumerate(blocks.group.periods):
+        in_force |= {year: at for year in period.years(dimensions.last_year) if year in in_force}
+    reached = (series.base, *blocks.parameters)[: len(set(in_force.values()))]
+    names = tuple(
+        reached[min(at + 1, len(reached) - 1)] if at in in_force.values() else name
+        for at, name in enumerate(blocks.parameters)
+    )
+    return replace(series, effects=(replace(blocks, parameters=names),))
+
+
 def touching(assessment: Assessment) -> list[str]:
     checks = (_priors, _recruitment, _biology, _selectivity, _observations, _peel)
     return [name for check in checks for name, touches in check(assessment) if touches]
@@ -62,6 +85,7 @@ def with_quirk_warnings(assessment: Assessment) -> Assessment:
 def _priors(assessment: Assessment) -> Checks:
     priors = [(each, each.prior) for each in assessment.parameters if each.phase > 0 and each.prior]
     shaped = [(each, prior) for each, prior in priors if prior.kind is not PriorKind.UNIFORM]
+    yield "phase-zero", (assessment.parameters.phases == 0).any()
     yield "added-cv-prior", any(prior.scale is PriorScale.ZERO for _, prior in shaped)
     stretched = [prior for _, prior in shaped if prior.kind is PriorKind.BETA and prior.over_bounds]
     yield "selectivity-beta-prior", any(prior.scale is PriorScale.NATURAL for prior in stretched)
@@ -71,7 +95,7 @@ def _priors(assessment: Assessment) -> Checks:
     compounds = not assessment.rules.sample_size_multiplier_applies_once
     yield (
         "sample-size-compounds",
-        compounds and any(each.phase > 0 or each.initial for each in logs),
+        compounds and any(each.estimated or each.initial for each in logs),
     )
 
 
@@ -81,6 +105,7 @@ def _recruitment(assessment: Assessment) -> Checks:
     yield "initial-f-unused", controls.initial.state is InitialState.FISHED
     rows = [effect for effect in recruitment.log_mean.effects if not isinstance(effect, Deviations)]
     yield "recruitment-rows-logged", rows
+    yield "recruitment-block-unreached", log_mean_as_applied(assessment) != recruitment.log_mean
     yield "bias-ramp-second-year", np.ptp(bias_ramp(dimensions.years[1:], recruitment.bias_ramp))
     four_groups = dimensions.maturities == dimensions.shells == 2
     yield "recruits-added-twice", four_groups and not controls.growth.terminal_molt
@@ -126,6 +151,9 @@ def _selectivity(assessment: Assessment) -> Checks:
     curves = [choice for choice in choices if isinstance(choice, Curve)]
     flat_topped = any(curve.shape is Shape.FLAT_TOPPED_DOUBLE_NORMAL for curve in curves)
     yield "flat-top-first-parameter", flat_topped
+    widths = np.diff(assessment.dimensions.midpoints)
+    splines = any(curve.shape in (Shape.SPLINE, Shape.SPLINE_FLAT_ENDS) for curve in curves)
+    yield "spline-even-classes", splines and not np.allclose(widths, widths[0])
     effects = [effect for curve in curves for each in curve.parameters for effect in each.effects]
     links = {
         link
@@ -157,6 +185,7 @@ def _observations(assessment: Assessment) -> Checks:
     yield "combined-index", as_females and (indices.sex == Sex.BOTH).any()
     yield "index-first-column", (indices.series != indices.variance_series).any()
     yield "added-cv-sigma", any(_has_deviations(each.log_added_cv) for each in controls.indices)
+    yield "nothing-retained", _observes_what_is_not_retained(assessment)
     if dimensions.maturities == 2:
         one_sex, by_shell, by_maturity = (
             np.concatenate([getattr(table, column) != both for table in tables])
@@ -169,6 +198,32 @@ def _observations(assessment: Assessment) -> Checks:
         split = one_sex & rules.compositions_by_maturity
         yield "composition-shell-ignored", dimensions.shells == 2 and (split & by_shell).any()
         yield "composition-maturity-ignored", (~split & by_maturity).any()
+
+
+def _observes_what_is_not_retained(assessment: Assessment) -> bool:
+    dimensions, catch, indices = (
+        assessment.dimensions,
+        assessment.data.catch,
+        assessment.data.indices,
+    )
+    retained = np.array([kind is IndexKind.RETAINED for kind in indices.kinds])[indices.series]
+    tables: list[tuple[CatchData | IndexData, Booleans]] = [
+        (catch, (catch.kind == CatchKind.RETAINED) & (catch.observed > 0)),
+        (indices, retained),
+    ]
+    none_kept = [
+        fleet
+        for fleet, gear in enumerate(assessment.controls.gears)
+        if all(isinstance(each, AsMales) or _is_zero(each) for each in gear.retention)
+    ]
+    return any(
+        np.isin(table.fleet[rows & table.modelled(dimensions)], none_kept).any()
+        for table, rows in tables
+    )
+
+
+def _is_zero(choice: object) -> bool:
+    return isinstance(choice, Curve) and choice.shape is Shape.ZERO
 
 
 def _peel(assessment: Assessment) -> Checks:

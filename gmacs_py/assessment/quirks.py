@@ -5,6 +5,8 @@ from __future__ import annotations
 QUIRKS = {
     # Parameters and priors
     "start-outside-bounds": "an initial value on or outside its bounds is moved to their middle",
+    "phase-zero": "a parameter of phase 0 is estimated from the start, and without its prior."
+    " Give a negative phase to fix it",
     "added-cv-prior": "the prior on an additional CV is evaluated at zero, so it has no effect",
     "selectivity-beta-prior": "a beta prior on selectivity scales the value by the logged bounds",
     "sample-size-prior": "both values of the prior on a sample size multiplier are logged",
@@ -17,6 +19,8 @@ QUIRKS = {
     "main-effects-unused": "of the main parameters, only mean recruitment varies over years",
     "recruitment-rows-logged": "the rows of mean recruitment's blocks and link coefficients are "
     "logged on input, though the row of Log(Rbar) is not",
+    "recruitment-block-unreached": "mean recruitment's last blocks take an earlier parameter "
+    "when Log(Rbar) or another block applies in no year",
     "bias-ramp-second-year": "the second year's bias correction is used for all later years",
     "recruits-added-twice": "with two maturity states, two shell conditions and no terminal molt, "
     "recruits are added to both the immature and the mature crab",
@@ -49,6 +53,8 @@ QUIRKS = {
     "flat-top-first-parameter": "the flat-topped double normal uses its second parameter in place "
     "of its first. In an ADMB fit the start of the top also stays at its initial value; here it "
     "follows the estimate",
+    "spline-even-classes": "a selectivity spline is read at evenly spaced sizes, though the "
+    "classes are of unequal widths",
     "selectivity-effects-on-logs": "relative blocks, links and deviations of selectivity act on "
     "the logged value",
     "selectivity-link-first-year": "a link or deviations from the first year act on another "
@@ -67,6 +73,8 @@ QUIRKS = {
     "sample-size-compounds": "sample sizes are multiplied again after every phase, so a multiplier "
     "acts to the power of the phase. An estimated one can end at another value than in ADMB, "
     "where its earlier values count too",
+    "nothing-retained": "a retained catch or index is fitted even for a fleet whose retention"
+    " is zero. Its likelihood is then huge and meaningless, and need not be ADMB's",
     "composition-shell-ignored": "with two maturity states, a composition of one sex is predicted "
     "for both shell conditions together",
     "composition-maturity-ignored": "a composition that names a maturity is predicted for mature "

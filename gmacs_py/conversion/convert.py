@@ -125,7 +125,7 @@ def _prior_differences(
 def _notes(original: Assessment, restated: Assessment, files: Written) -> list[str]:
     """What changes in a fit or in the advice, even where the objective does not."""
     uses = Counter(files.origins.values())
-    estimated = [each for each in restated.parameters if each.phase > 0]
+    estimated = [each for each in restated.parameters if each.estimated]
     stand_ins = {name.partition(" ")[0] for name in uses}
     notes = []
     if shared := [each.label for each in estimated if uses[each.name] > 1]:

@@ -101,7 +101,7 @@ class Restatement:
             parameter = self.assessment.parameters[series.base]
             unlinked = not (index.has_added_cv or rules.added_cv_always_applies)
             earlier = [each.log_added_cv for each in indices[:at]]
-            if unlinked or not (rules.index_variances_add or parameter.phase > 0):
+            if unlinked or not (rules.index_variances_add or parameter.estimated):
                 value = math.log(NEGLIGIBLE_CV)
                 name = self._add(
                     parameter, value, initial=value, lower=value - math.log(10), upper=0.0, phase=-1
@@ -125,7 +125,7 @@ class Restatement:
                 lower=each.lower * power,
                 upper=each.upper * power,
             )
-            if each.name in names and (each.phase > 0 or each.initial)
+            if each.name in names and (each.estimated or each.initial)
             else each
             for each in table
         )

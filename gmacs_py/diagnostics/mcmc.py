@@ -82,7 +82,7 @@ def _summary(assessment: Assessment, own: Record, drawn: Record) -> pd.DataFrame
     columns += [
         (parameter.name, parameter.label, own["vector"][at], drawn["vector"][..., at])
         for at, parameter in enumerate(table)
-        if parameter.phase > 0
+        if parameter.estimated
     ]
     return pd.DataFrame(
         {"quantity": name, "label": label, "estimate": estimate}

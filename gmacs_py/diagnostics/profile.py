@@ -69,7 +69,7 @@ def profile(
         *failures(fits, "value"),
         *remarks(own),
     ]
-    if chosen.phase > 0 and (gain := own["objective"] - found["objective"]) > SAME_OBJECTIVE:
+    if chosen.estimated and (gain := own["objective"] - found["objective"]) > SAME_OBJECTIVE:
         verdict.append(f"Warning: that is {gain:.4f} below the model's own fit; try jitter.")
     tables = {"profile": fits, "profile_interval": interval}
     complete = bool(fits["converged"].all()) and not own["trouble"]
@@ -82,9 +82,9 @@ def _check(parameter: Parameter, values: list[float], level: float) -> None:
         raise InputError("a profile needs at least one value, and all finite")
     if not 0 < level < 1:
         raise InputError(f"the level of the interval must be between 0 and 1; found {level}")
-    if parameter.centred and parameter.phase > 0:
+    if parameter.centred and parameter.estimated:
         raise InputError(f"{title} cannot be held, as its vector is shifted to a mean of zero")
-    if parameter.phase > 0 and not parameter.lower <= values[0] <= values[-1] <= parameter.upper:
+    if parameter.estimated and not parameter.lower <= values[0] <= values[-1] <= parameter.upper:
         scale = ", the logs of the control file's" if parameter.logged else ""
         raise InputError(
             f"the values of {title} must lie within its bounds, "

@@ -101,7 +101,7 @@ def _why_left(assessment: Assessment, splice: Splice, method: str) -> str:
     multiplier = assessment.controls.log_sample_size_factors[splice.number]
     if splice.control.likelihood is CompositionLikelihood.NONE or not splice.control.emphasis:
         return "it is not fitted"
-    if assessment.parameters[multiplier].phase > 0:
+    if assessment.parameters[multiplier].estimated:
         return "its sample size is estimated"
     if splice.control.likelihood is CompositionLikelihood.DIRICHLET_MULTINOMIAL:
         return "it is Dirichlet-multinomial, whose own parameter sets its weight"

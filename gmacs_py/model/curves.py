@@ -83,7 +83,8 @@ def log_spline(size: Floats, logs: Traced, flat_ends_in: int = 0) -> Traced:
     """Knots, then heights. Within the first `flat_ends_in` classes, flat beyond the end knots."""
     count = logs.shape[1] // 2
     knots, heights = anp.exp(logs[:, :count]), logs[:, count:]
-    curve = spline(knots, heights, size)
+    # GMACS takes the classes to be evenly spaced.
+    curve = spline(knots, heights, np.linspace(size[0], size[-1], len(size)))
     if not flat_ends_in:
         return curve
     open_classes = np.arange(len(size)) < flat_ends_in

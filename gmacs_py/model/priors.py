@@ -75,7 +75,7 @@ class Priors:
     def __init__(self, table: ParameterTable, phase: int) -> None:
         alike: dict[tuple, list[tuple[Parameter, Prior]]] = defaultdict(list)
         for parameter, active in zip(table, table.active(phase), strict=True):
-            if active and parameter.prior:
+            if active and parameter.phase > 0 and parameter.prior:
                 alike[parameter.prior.kind, parameter.prior.scale].append(
                     (parameter, parameter.prior)
                 )

@@ -11,6 +11,7 @@ from gmacs_py.arrays import Traced
 from gmacs_py.assessment.assessment import Assessment
 from gmacs_py.assessment.biology import bias_ramp
 from gmacs_py.assessment.codes import InitialState, RecruitSizes
+from gmacs_py.assessment.quirk_checks import log_mean_as_applied
 from gmacs_py.assessment.series import Series
 from gmacs_py.autodiff.indexing import Index, accumulate
 from gmacs_py.autodiff.special import bounded_exp, gamma_cdf, logistic
@@ -53,7 +54,7 @@ class Recruitment:
             return index_of(parameters, (each.base for each in series))
 
         unfished = assessment.controls.initial.state is InitialState.UNFISHED
-        mean = Series(control.log_unfished.base) if unfished else control.log_mean
+        mean = Series(control.log_unfished.base) if unfished else log_mean_as_applied(assessment)
         self._log_mean = Schedule(assessment, recipes(assessment, mean, years.tolist()))
         self._log_unfished = bases(control.log_unfished)
         self._deviations = index_of(parameters, control.deviations)

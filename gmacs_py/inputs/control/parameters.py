@@ -163,7 +163,7 @@ class ParameterCollector:
         title = f"{parameter.name} ({parameter.label})"
         if parameter.lower > parameter.upper:
             raise InputError(f"the lower bound of {title} is above its upper", parameter.location)
-        if parameter.phase > 0 and not parameter.lower < parameter.upper:
+        if parameter.estimated and not parameter.lower < parameter.upper:
             need = "positive and apart" if parameter.logged else "apart"
             raise InputError(
                 f"{title} is estimated, so its bounds must be {need}", parameter.location
@@ -174,12 +174,14 @@ class ParameterCollector:
             )
             raise InputError(cause, parameter.location)
         # A fleet that takes no catch has rates of zero, which GMACS adds 1e-14 to and logs.
-        unused_rate = parameter.prior is None and parameter.phase <= 0 and parameter.initial < -32
+        unused_rate = (
+            parameter.prior is None and not parameter.estimated and parameter.initial < -32
+        )
         if parameter.start != parameter.initial and not unused_rate:
             warning = (
                 f"{parameter.location}: {title} has the initial value "
                 f"{shown(parameter.initial):g}, not inside its bounds, so without a pin it "
-                f"{'starts' if parameter.phase > 0 else 'is fixed'} at their middle, "
+                f"{'starts' if parameter.estimated else 'is fixed'} at their middle, "
                 f"{shown(parameter.start):g}, as in ADMB."
             )
             self.warnings.append(named("start-outside-bounds", warning))
