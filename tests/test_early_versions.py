@@ -83,6 +83,11 @@ def test_equilibria_fish_in_the_last_years_seasons_before_2_01_m_02():
     assert fished("2.01.M.01").tolist() == [False, False, True]
 
 
+def test_a_fleet_cannot_mirror_itself():
+    with pytest.raises(InputError, match="cannot mirror its own selectivity"):
+        Early(capture_types=(2, -2)).assessment()
+
+
 def test_values_that_gmacs_never_uses_may_be_anything():
     stray = Early(blocks=(*BLOCKS[:3], Block(-2, (0,), first=0)), changes_listed=8)
     assert stray.evaluate().components.total == Early().evaluate().components.total

@@ -36,7 +36,11 @@ TOUCHED = {
     "start-outside-bounds": Tiny(log_mean=Par(0, bounds=(0, 13))),
     "phase-zero": Tiny(log_unfished=Par(7.0, 0, (0, 20))),
     "spline-even-classes": replace(surveyed_with(SPLINE), breaks=(50, 60, 70, 80, 120)),
-    "nothing-retained": Tiny(surveys=[Survey(kind=2)]),
+    "nothing-caught": Tiny(surveys=[Survey(kind=2)]),
+    "data-of-empty-stock": Tiny(initial_state=5),
+    "copied-molting-undone": Tiny(
+        sexes=2, females_copy_males=True, molting=[Chance(2, (65, 0.1)), Chance()]
+    ),
     "added-cv-prior": Tiny(surveys=[Survey(added_cv=Par(0.1, 2, prior=(1, 0.1, 1)))]),
     "selectivity-beta-prior": surveyed_with(Curve(2, (Par(55, 2, prior=(3, 2, 2)), 8))),
     "sample-size-prior": Tiny(compositions=[Composition(multiplier=Par(1, 2, prior=(1, 1, 2)))]),
@@ -89,6 +93,7 @@ def test_the_manual_lists_every_quirk():
     "tiny, cause",
     [
         (Tiny(season_kinds=(1, 2, 1)), "season type 2"),
+        (Tiny(mortality=[Mortality(spline={2004: 0.1, 2001: 0.2})]), "knots .* must rise"),
         (Tiny(initial_state=4), "initial conditions.*found 4"),
         (replace(TWO_STATES, stock_recruit=1), "Beverton-Holt curve with two maturity states"),
         (Tiny(surveys=[Survey(maturity=2)]), "immature crab alone"),
@@ -103,6 +108,23 @@ def test_the_manual_lists_every_quirk():
 def test_an_option_without_a_plain_intent_is_refused(tiny, cause):
     with pytest.raises(InputError, match=cause):
         tiny.assessment()
+
+
+def test_data_of_a_fleet_that_selects_nothing_are_named():
+    (warning,) = surveyed_with(Curve(5)).assessment().warnings
+    assert warning.endswith("[nothing-caught]")
+
+
+def test_a_logged_parameter_with_a_bound_of_zero_is_unbounded_below():
+    found = surveyed_with(Curve(2, (Par(55, 2, (0, 100)), 8))).assessment()
+    (warning,) = found.warnings
+    assert "ADMB cannot" in warning
+    assert found.parameters.lower.min() == -np.inf
+
+
+def test_females_that_always_molt_copy_the_males_in_the_last_year_alone():
+    molting = TOUCHED["copied-molting-undone"].evaluate().stock.growth.molts.molting
+    assert molting[:, 1, 1] == pytest.approx([1, 1, 1, 1, 1, 0.5])
 
 
 def test_phase_zero_is_estimated_without_its_prior():

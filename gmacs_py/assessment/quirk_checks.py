@@ -27,7 +27,7 @@ from gmacs_py.assessment.codes import (
     WeightKind,
 )
 from gmacs_py.assessment.data import CatchData, CompositionData, IncrementData, IndexData
-from gmacs_py.assessment.fleets import AsMales, Curve
+from gmacs_py.assessment.fleets import AsMales, Curve, CurveChoice
 from gmacs_py.assessment.parameters import PriorScale
 from gmacs_py.assessment.quirks import warning_of
 from gmacs_py.assessment.series import Blocks, Deviations, Series
@@ -104,6 +104,12 @@ def _recruitment(assessment: Assessment) -> Checks:
     recruitment, two_sexes = controls.recruitment, dimensions.sexes == 2
     yield "initial-f-unused", controls.initial.state is InitialState.FISHED
     rows = [effect for effect in recruitment.log_mean.effects if not isinstance(effect, Deviations)]
+    data = assessment.data
+    years = np.concatenate(
+        [data.catch.year, data.indices.year, *(each.year for each in data.compositions)]
+    )
+    empty = controls.initial.state is InitialState.EMPTY
+    yield "data-of-empty-stock", empty and dimensions.first_year in years
     yield "recruitment-rows-logged", rows
     yield "recruitment-block-unreached", log_mean_as_applied(assessment) != recruitment.log_mean
     yield "bias-ramp-second-year", np.ptp(bias_ramp(dimensions.years[1:], recruitment.bias_ramp))
@@ -125,6 +131,8 @@ def _biology(assessment: Assessment) -> Checks:
 
     first_only = rules.by_class_uses_first_parameter
     yield "molt-by-class", first_only and uses(molting, ProbabilityKind.BY_CLASS)
+    constant = [each.kind is ProbabilityKind.CONSTANT for each in molting]
+    yield "copied-molting-undone", controls.growth.females_copy_males and constant == [False, True]
     yield "maturity-by-class", first_only and uses(maturing, ProbabilityKind.BY_CLASS)
     yield "maturity-constant", uses(maturing, ProbabilityKind.CONSTANT)
     logistic = uses(maturing, ProbabilityKind.LOGISTIC)
@@ -185,7 +193,7 @@ def _observations(assessment: Assessment) -> Checks:
     yield "combined-index", as_females and (indices.sex == Sex.BOTH).any()
     yield "index-first-column", (indices.series != indices.variance_series).any()
     yield "added-cv-sigma", any(_has_deviations(each.log_added_cv) for each in controls.indices)
-    yield "nothing-retained", _observes_what_is_not_retained(assessment)
+    yield "nothing-caught", _fits_what_is_never_caught(assessment)
     if dimensions.maturities == 2:
         one_sex, by_shell, by_maturity = (
             np.concatenate([getattr(table, column) != both for table in tables])
@@ -200,30 +208,30 @@ def _observations(assessment: Assessment) -> Checks:
         yield "composition-maturity-ignored", (~split & by_maturity).any()
 
 
-def _observes_what_is_not_retained(assessment: Assessment) -> bool:
-    dimensions, catch, indices = (
-        assessment.dimensions,
-        assessment.data.catch,
-        assessment.data.indices,
+def _fits_what_is_never_caught(assessment: Assessment) -> bool:
+    dimensions, data, gears = assessment.dimensions, assessment.data, assessment.controls.gears
+    # (fleet, sex code): the curve is zero for every sex that the code covers.
+    no_capture, no_retention = (
+        np.array([_zero_by_sex_code(getattr(gear, name)) for gear in gears])
+        for name in ("capture", "retention")
     )
-    retained = np.array([kind is IndexKind.RETAINED for kind in indices.kinds])[indices.series]
+    kinds = np.array([kind is IndexKind.RETAINED for kind in data.indices.kinds])
     tables: list[tuple[CatchData | IndexData, Booleans]] = [
-        (catch, (catch.kind == CatchKind.RETAINED) & (catch.observed > 0)),
-        (indices, retained),
-    ]
-    none_kept = [
-        fleet
-        for fleet, gear in enumerate(assessment.controls.gears)
-        if all(isinstance(each, AsMales) or _is_zero(each) for each in gear.retention)
+        (data.catch, data.catch.kind == CatchKind.RETAINED),
+        (data.indices, kinds[data.indices.series]),
     ]
     return any(
-        np.isin(table.fleet[rows & table.modelled(dimensions)], none_kept).any()
-        for table, rows in tables
+        (no_capture[table.fleet, table.sex] | retained & no_retention[table.fleet, table.sex])[
+            table.modelled(dimensions) & (table.observed > 0)
+        ].any()
+        for table, retained in tables
     )
 
 
-def _is_zero(choice: object) -> bool:
-    return isinstance(choice, Curve) and choice.shape is Shape.ZERO
+def _zero_by_sex_code(choices: tuple[CurveChoice, ...]) -> list[bool]:
+    own = (choices[0] if isinstance(each, AsMales) else each for each in choices)
+    zero = [isinstance(each, Curve) and each.shape is Shape.ZERO for each in own]
+    return [all(zero), *zero]
 
 
 def _peel(assessment: Assessment) -> Checks:

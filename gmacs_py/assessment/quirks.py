@@ -16,6 +16,8 @@ QUIRKS = {
     "link-after-100": "a link that follows 100 parameters takes earlier ones as its coefficients",
     # Recruitment and initial numbers
     "initial-f-unused": "the rows of initial F are never used, so the start is unfished",
+    "data-of-empty-stock": "data of the first year are fitted even if the stock starts empty."
+    " Their likelihood is then meaningless, and need not be ADMB's",
     "main-effects-unused": "of the main parameters, only mean recruitment varies over years",
     "recruitment-rows-logged": "the rows of mean recruitment's blocks and link coefficients are "
     "logged on input, though the row of Log(Rbar) is not",
@@ -34,6 +36,8 @@ QUIRKS = {
     "no control to choose it",
     # Growth and mortality
     "molt-by-class": "every class takes the first class's probability of molting",
+    "copied-molting-undone": "females that always molt take the males' probability of molting"
+    " in the last year alone, though they are told to take the males' growth",
     "maturity-by-class": "every class takes the first class's probability of maturing",
     "maturity-constant": "a constant probability of maturing is zero",
     "maturity-logistic": "the logistic probability of maturing takes its mean as its CV too, and "
@@ -73,8 +77,8 @@ QUIRKS = {
     "sample-size-compounds": "sample sizes are multiplied again after every phase, so a multiplier "
     "acts to the power of the phase. An estimated one can end at another value than in ADMB, "
     "where its earlier values count too",
-    "nothing-retained": "a retained catch or index is fitted even for a fleet whose retention"
-    " is zero. Its likelihood is then huge and meaningless, and need not be ADMB's",
+    "nothing-caught": "a catch or index is fitted even where the fleet's selectivity, or the "
+    "retention that it needs, is zero. Its likelihood is then meaningless, and need not be ADMB's",
     "composition-shell-ignored": "with two maturity states, a composition of one sex is predicted "
     "for both shell conditions together",
     "composition-maturity-ignored": "a composition that names a maturity is predicted for mature "

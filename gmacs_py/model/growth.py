@@ -160,7 +160,9 @@ class Growth:
         rows, count = _stacked_rows(self._transitions)
         molt_rows, molt_count = _stacked_rows(self._molting)
         if control.females_copy_males:
-            molt_rows[:, 1] = molt_rows[:, 0]
+            # For females that always molt, GMACS undoes the copy in all years but the last.
+            copied = -1 if control.molting[1].kind is ProbabilityKind.CONSTANT else slice(None)
+            molt_rows[copied, 1] = molt_rows[copied, 0]
             if self._transitions[1].count > self._transitions[0].count:
                 raise InputError(
                     "females take the males' growth, so they cannot have more blocks",

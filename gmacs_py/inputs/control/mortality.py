@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from gmacs_py.assessment.biology import NaturalMortality
 from gmacs_py.assessment.codes import Link
 from gmacs_py.assessment.series import (
@@ -80,6 +82,9 @@ def _read_group(
     if row.integer(SPLINE, "the type of natural mortality", 0, 1):
         numbers = range(1, row.integer(KNOTS, "the number of knots", 2, limits.YEARS) + 1)
         knots = tuple(parameter(f"{stem}_spline_knot_{number}") for number in numbers)
+        years = [context.parameters.table()[name].initial for name in knots]
+        if any(later <= year for year, later in pairwise(years)):
+            raise context.tokens.error(f"the knots of the spline of {stem} must rise")
         values = tuple(parameter(f"{stem}_spline_value_{number}") for number in numbers)
         effects.append(YearSpline(knots, values))
     relative = row[BLOCK] and row.integer(BLOCK_LINK, "whether the blocks are relative", 0, 1)

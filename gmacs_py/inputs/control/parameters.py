@@ -173,6 +173,11 @@ class ParameterCollector:
                 f"{title} is estimated as a log: its initial value must lie inside positive bounds"
             )
             raise InputError(cause, parameter.location)
+        if parameter.estimated and parameter.lower == -math.inf and parameter.upper < math.inf:
+            self.warnings.append(
+                f"{parameter.location}: {title} is estimated as a log, and its lower bound is 0. "
+                "ADMB cannot hold such a value, so its results differ; here it has no lower bound."
+            )
         # A fleet that takes no catch has rates of zero, which GMACS adds 1e-14 to and logs.
         unused_rate = (
             parameter.prior is None and not parameter.estimated and parameter.initial < -32

@@ -64,6 +64,8 @@ def _read_forms(context: Context) -> tuple[list[Form], list[list[int]]]:
         periods = tokens.integers(fleets, f"the number of {what} periods", 1, limits.BLOCKS)
         separate = tokens.integers(fleets, "whether sexes differ", 0, dimensions.sexes - 1)
         codes = read_shape_codes(context, what)
+        if any(code == -fleet for row in codes for fleet, code in enumerate(row, 1)):
+            raise tokens.error(f"a fleet cannot mirror its own {what}")
         if what == "selectivity":
             within = tokens.integers(fleets, "the gear that each fleet lies within", 0, fleets)
         else:
