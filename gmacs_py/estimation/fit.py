@@ -16,7 +16,7 @@ from gmacs_py.estimation.hessian import Gradient
 from gmacs_py.estimation.newton import projected
 from gmacs_py.estimation.objective import Objective, admissible
 from gmacs_py.estimation.quasi_newton import Point
-from gmacs_py.estimation.search import search
+from gmacs_py.estimation.search import released, search
 from gmacs_py.model.model import Model
 
 REPORT_EVERY = 25
@@ -194,15 +194,20 @@ def _in_phases(tally: _Tally, model: Model, start: Floats) -> Floats:
     phase = _Phase(tally, model, vector, model.assessment.parameters.last_phase)
     free, descent = phase.objective.is_free, phase.descent
 
-    def prepared_for(other: Assessment) -> Reached:
-        vector, known, learnt = _prepared(tally, Model(other), start, shown=False)
+    def prepared_for(other: Assessment, values: Floats = start) -> Reached:
+        vector, known, learnt = _prepared(tally, Model(other), values, shown=False)
         return descent.origin(vector[free], known[free], learnt)
+
+    def refitted(x: Floats) -> Reached:
+        return descent.run(prepared_for(model.assessment, phase.objective.vector(x)), LAST_GAIN)
 
     reached = descent.run(descent.origin(vector[free], known[free], learnt), LAST_GAIN)
     # Under a tight limit on calls, all of them go to converging.
     limits = (tally.settings.call_limit, tally.settings.total_call_limit)
     limited = any(limit and limit < SEARCH_CALLS for limit in limits)
     if tally.settings.search and not limited and np.isfinite(reached.value):
+        deviations = np.array([each.in_vector for each in model.assessment.parameters])[free]
+        reached = released(descent, reached, deviations, start[free], refitted)
         reached, tally.several_optima = search(
             model.assessment, descent, reached, phase.objective_of, prepared_for
         )

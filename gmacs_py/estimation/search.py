@@ -11,6 +11,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 
+import numpy as np
+
+from gmacs_py.arrays import Booleans, Floats
 from gmacs_py.assessment.assessment import Assessment
 from gmacs_py.assessment.codes import CompositionLikelihood
 from gmacs_py.estimation.descent import Descent, Reached
@@ -20,6 +23,7 @@ DETOUR_GAIN, RETURN_GAIN = 0.3, 0.01
 # A smaller difference is the same optimum.
 DISTINCT = 0.02
 MOST_ROUNDS = 3
+ON_BOUND = 1e-3  # of the distance between the bounds
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,31 @@ def altered(assessment: Assessment, alteration: Alteration) -> Assessment:
         for control in assessment.controls.compositions
     )
     return replace(assessment, controls=replace(assessment.controls, compositions=controls))
+
+
+def released(
+    descent: Descent,
+    first: Reached,
+    deviations: Booleans,
+    start: Floats,
+    refitted: Callable[[Floats], Reached],
+) -> Reached:
+    """A deviation's bounds are far off, so one that reaches them has usually run into a trap.
+
+    An F, say, climbs without limit after a selectivity has collapsed. Such deviations start again,
+    and the rest go on from where they are, through all the phases.
+    """
+    best, space = first, descent.space
+    for _ in range(MOST_ROUNDS):
+        room = np.minimum(best.x - space.lower, space.upper - best.x)
+        trapped = deviations & (room < ON_BOUND * (space.upper - space.lower))
+        if not trapped.any():
+            break
+        point = refitted(np.where(trapped, start, best.x))
+        if not point.value < best.value - DISTINCT:
+            break
+        best = point
+    return best
 
 
 def search(
