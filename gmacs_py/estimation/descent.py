@@ -56,7 +56,6 @@ class Descent:
         start: Reached,
         least_gain: float,
         function: Gradient | None = None,
-        iterations: int = ITERATIONS,
     ) -> Reached:
         """Until a run of iterations gains less than `least_gain`."""
         evaluate, learning = (
@@ -66,7 +65,7 @@ class Descent:
         point = evaluate(start.coordinates)
         if np.isfinite(point.value):
             point = descend(
-                evaluate, point, learning, self._longest_step, PATIENCE, least_gain, iterations
+                evaluate, point, learning, self._longest_step, PATIENCE, least_gain, ITERATIONS
             )
         return Reached(self.space.parameters(point.x), point.value, point.x, learning.matrix)
 

@@ -20,9 +20,9 @@ from gmacs_py.estimation.search import released, search
 from gmacs_py.model.model import Model
 
 REPORT_EVERY = 25
-# A phase ends once a run of iterations gains less than this. An early one only prepares the next.
-EARLY_GAIN, LAST_GAIN = 5.0, 1e-3
-EARLY_ITERATIONS = 80
+# A phase ends once a run of iterations gains less than this. An early one only prepares the next,
+# but cut short it can leave the next to run into a far worse optimum.
+EARLY_GAIN, LAST_GAIN = 0.5, 1e-3
 SEARCH_CALLS = 10_000
 # A start with a gradient this small is an earlier fit, which the early phases would only undo.
 SETTLED_GRADIENT = 0.1
@@ -155,9 +155,13 @@ class _Phase:
                 )
             )
 
-    def finish(self, x: Floats, reached: Reached | None = None) -> Floats:
-        settings = self._tally.settings
-        self._best = self.descent.finish(x, min(settings.tolerance / 2, settings.aim), reached)
+    def finish(self, *candidates: Reached) -> Floats:
+        """From the start, or from whichever candidate ends lowest."""
+        settings, finish = self._tally.settings, self.descent.finish
+        tolerance = min(settings.tolerance / 2, settings.aim)
+        ends = [finish(each.x, tolerance, each) for each in candidates]
+        ends = ends or [finish(self.objective.start, tolerance)]
+        self._best = min(ends, key=lambda point: point.value)
         self.report(finished=True)
         return self.best_vector
 
@@ -179,7 +183,7 @@ def _prepared(
             continue
         try:
             origin = phase.descent.origin(phase.objective.start, known[free], learnt)
-            learnt = phase.descent.run(origin, EARLY_GAIN, iterations=EARLY_ITERATIONS).inverse
+            learnt = phase.descent.run(origin, EARLY_GAIN).inverse
             known = free
         except _Stop:
             if tally.calls == settings.total_call_limit:
@@ -208,10 +212,13 @@ def _in_phases(tally: _Tally, model: Model, start: Floats) -> Floats:
     if tally.settings.search and not limited and np.isfinite(reached.value):
         deviations = np.array([each.in_vector for each in model.assessment.parameters])[free]
         reached = released(descent, reached, deviations, start[free], refitted)
-        reached, tally.several_optima = search(
+        best, tally.several_optima = search(
             model.assessment, descent, reached, phase.objective_of, prepared_for
         )
-    return phase.finish(reached.x, reached)
+        if best is not reached:
+            # The first may only have been on a plateau, which Newton steps can leave.
+            return phase.finish(best, reached)
+    return phase.finish(reached)
 
 
 def _evaluated(tally: _Tally, model: Model, vector: Floats, status: Status | None = None) -> Fit:
@@ -257,7 +264,7 @@ def fit(
             return first
         if first.largest_gradient < SETTLED_GRADIENT:
             phase = _Phase(tally, model, vector, table.last_phase)
-            return _evaluated(tally, model, phase.finish(phase.objective.start))
+            return _evaluated(tally, model, phase.finish())
         return _evaluated(tally, model, _in_phases(tally, model, vector))
     except (_Stop, KeyboardInterrupt) as stop:
         status = Status.CALL_LIMIT if isinstance(stop, _Stop) else Status.INTERRUPTED
