@@ -238,7 +238,9 @@ class Model:
         jobs: int | str | None = None,
     ) -> Findings:
         """Saving the findings writes each replicate as a model of its own."""
-        sampling = (catch_cv, index_cv, sample_size)
+        from gmacs_py.diagnostics.simulation import Sampling
+
+        sampling = Sampling(catch_cv, index_cv, sample_size)
         return self._studies(jobs).simulate(replicates, seed, sampling, refit, hessian)
 
     def mcmc(
@@ -254,4 +256,7 @@ class Model:
         jobs: int | str | None = None,
     ) -> Findings:
         """Saving the findings writes gmacs.psv."""
-        return self._studies(jobs).mcmc(chains, draws, warmup, thin, seed, acceptance, depth)
+        from gmacs_py.diagnostics.chains import SamplerSettings
+
+        sampler = SamplerSettings(chains, draws, warmup, thin, seed, acceptance, depth)
+        return self._studies(jobs).mcmc(sampler)

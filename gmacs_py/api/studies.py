@@ -84,10 +84,10 @@ class Studies:
         return self._runner.changed(loaded), self._findings(found, files)
 
     def simulate(
-        self, replicates: int, seed: int, sampling: Sequence[Any], refit: bool, hessian: bool
+        self, replicates: int, seed: int, sampling: Sampling, refit: bool, hessian: bool
     ) -> Findings:
         found = self._diagnosed(
-            simulate.simulate, replicates, seed, Sampling(*sampling), refit=refit, errors=hessian
+            simulate.simulate, replicates, seed, sampling, refit=refit, errors=hessian
         )
         tested = self._findings(found.self_test) if found.self_test else None
         try:
@@ -109,7 +109,7 @@ class Studies:
             lambda folder: tested.save(folder) + drawn.save(folder),
         )
 
-    def mcmc(self, *sampler: Any) -> Findings:
-        found = self._diagnosed(mcmc.mcmc, SamplerSettings(*sampler))
+    def mcmc(self, sampler: SamplerSettings) -> Findings:
+        found = self._diagnosed(mcmc.mcmc, sampler)
         estimated = found.draws[:, self._loaded.assessment.parameters.active()]
         return self._findings(found, {"gmacs.psv": psv_bytes(estimated)})

@@ -82,7 +82,8 @@ def _read_group(
     if row.integer(SPLINE, "the type of natural mortality", 0, 1):
         numbers = range(1, row.integer(KNOTS, "the number of knots", 2, limits.YEARS) + 1)
         knots = tuple(parameter(f"{stem}_spline_knot_{number}") for number in numbers)
-        years = [context.parameters.table()[name].initial for name in knots]
+        table = context.parameters.table()
+        years = [table[name].initial for name in knots]
         if any(later <= year for year, later in pairwise(years)):
             raise context.tokens.error(f"the knots of the spline of {stem} must rise")
         values = tuple(parameter(f"{stem}_spline_value_{number}") for number in numbers)
