@@ -158,7 +158,7 @@ def test_a_warning_points_at_the_users_line(model):
 def test_a_run_imports_neither_tables_nor_plots(king_crab):
     code = (
         "import sys; from gmacs_py.cli.main import main; main(['run', '.', '--maxfn', '0']);"
-        "sys.exit('pandas' in sys.modules or 'matplotlib' in sys.modules)"
+        "sys.exit(sorted({'pandas', 'matplotlib', 'scipy.special'} & set(sys.modules)) or 0)"
     )
     assert subprocess.run([sys.executable, "-c", code], cwd=king_crab).returncode == 0
 

@@ -86,7 +86,7 @@ def _checked_replay(
                     return replay
         refuse("A function that takes a traced value out of its box, or changes a constant,")
 
-    if not is_compiling():
+    if kernels() or not is_compiling():
         return fastest()
     meanwhile, afterward = fastest(), cache(fastest)
     return lambda x: (meanwhile if is_compiling() else afterward())(x)

@@ -7,8 +7,8 @@ from functools import reduce
 
 import autograd.numpy as anp
 import numpy as np
+import scipy  # it imports scipy.special only when that is first used
 from autograd.extend import defvjp, primitive
-from scipy.special import gammainc, gammaln, psi
 
 from gmacs_py.engine.autodiff.compiled.codes import (
     EXPONENT_LIMIT,
@@ -16,10 +16,13 @@ from gmacs_py.engine.autodiff.compiled.codes import (
     NORMAL_TAIL,
     NORMAL_TAIL_SCALE,
 )
+from gmacs_py.engine.autodiff.compiled.expansions import incomplete_gamma
 from gmacs_py.engine.autodiff.first_order import derivative_of
 from gmacs_py.support.arrays import Floats, Traced
 
 HALF_LOG_TWO_PI = 0.5 * math.log(2 * math.pi)
+FEW_VALUES, FEW_EXPANSIONS = 500, 40
+_incomplete_gamma = np.vectorize(incomplete_gamma, [float, float])
 
 
 def _is_within_limit(x: Floats) -> bool:
@@ -67,30 +70,45 @@ defvjp(
 )
 
 
-log_gamma = primitive(lambda x: gammaln(x))
-digamma = derivative_of("log_gamma")(lambda x: psi(x))
+def _are_few(most: int, *arguments: Floats) -> bool:
+    """Importing scipy.special for a few ordinary values would take a tenth of a small run."""
+    return all(np.size(x) <= most and np.all((x > 0) & (x < 1e6)) for x in arguments)
+
+
+@primitive
+def log_gamma(x: Floats) -> Floats:
+    if _are_few(FEW_VALUES, x):
+        return np.vectorize(math.lgamma, [float])(x)[()]
+    return scipy.special.gammaln(x)
+
+
+digamma = derivative_of("log_gamma")(lambda x: scipy.special.psi(x))
 defvjp(log_gamma, lambda _, x: lambda adjoint: adjoint * digamma(x))
 
 
 @primitive
 def gamma_cdf(x: Floats, shape: Floats) -> Floats:
     """The regularised lower incomplete gamma function, for arguments of one array shape."""
-    return gammainc(shape, x)
+    if _are_few(FEW_EXPANSIONS, x, shape):
+        return _incomplete_gamma(x, shape)[0][()]
+    return scipy.special.gammainc(shape, x)
 
 
 @derivative_of("gamma_cdf")
 def gamma_density(x: Floats, shape: Floats) -> Floats:
     positive = np.maximum(x, np.finfo(float).tiny)
-    return np.exp((shape - 1) * np.log(positive) - x - gammaln(shape)) * (x > 0)
+    return np.exp((shape - 1) * np.log(positive) - x - log_gamma(shape)) * (x > 0)
 
 
 @derivative_of("gamma_cdf")
 def gamma_cdf_shape_slope(x: Floats, shape: Floats, value: Floats) -> Floats:
-    """A central difference of five points, good to about 1e-12. The kernels' is by series."""
+    """For many values, a central difference of five points, which is good to about 1e-12."""
+    if _are_few(FEW_EXPANSIONS, x, shape):
+        return _incomplete_gamma(x, shape)[1][()]
     slope, changing = np.zeros(np.shape(value)), value != 1
     x, shape = np.asarray(x)[changing], np.asarray(shape)[changing]
     step = 5e-4 * np.minimum(shape, np.sqrt(shape))
-    cdf = gammainc(shape + np.array([[-2], [-1], [1], [2]]) * step, x)
+    cdf = scipy.special.gammainc(shape + np.array([[-2], [-1], [1], [2]]) * step, x)
     slope[changing] = (8 * (cdf[2] - cdf[1]) - (cdf[3] - cdf[0])) / (12 * step)
     return slope
 

@@ -135,3 +135,15 @@ def test_recurrence_refuses_shapes_that_do_not_fit():
         recurrence(initial[:1], carry, *others, PATTERN)
     with pytest.raises(ValueError, match="a matrix for each pattern"):
         recurrence(initial, carry, *others, PATTERN + 1)
+
+
+def test_a_few_gamma_probabilities_are_those_of_many():
+    """Few are computed in plain Python, and many by scipy."""
+    shape = np.exp(np.random.default_rng(1).uniform(-3, 7, 200))
+    x = shape * np.exp(np.random.default_rng(2).normal(size=200) / np.sqrt(1 + shape))
+    cdf = special.gamma_cdf(x, shape)
+    slopes = special.gamma_cdf_shape_slope(x, shape, cdf)
+    for part in np.split(np.arange(200), 20):
+        assert_allclose(special.gamma_cdf(x[part], shape[part]), cdf[part], 1e-11)
+        own = special.gamma_cdf_shape_slope(x[part], shape[part], cdf[part])
+        assert_allclose(own, slopes[part], 1e-8, 1e-11)

@@ -17,6 +17,7 @@ from gmacs_py.engine.autodiff.compiled.codes import (
     NORMAL_TAIL,
     NORMAL_TAIL_SCALE,
 )
+from gmacs_py.engine.autodiff.compiled.expansions import lower_series, upper_fraction
 
 OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
@@ -33,7 +34,6 @@ ROUNDER = 1.5 * 2.0**52
 ROUNDER_BITS, ROOT_HALF_BITS = np.array([ROUNDER, math.sqrt(0.5)]).view(np.int64).tolist()
 STIRLING = (1 / 156, -691 / 360360, 1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12)
 STIRLING_FROM = 10.0
-PRECISION, MOST_TERMS = 3e-16, 100_000
 
 
 def _polynomial(coefficients: Iterable[float]) -> Callable[[float], float]:
@@ -162,38 +162,7 @@ def gamma_density(x: float, shape: float) -> float:
     return 0.0 if x <= 0 else exp((shape - 1) * log(x) - x - log_gamma(shape))
 
 
-@inlined
-def _lower_series(x: float, shape: float) -> tuple[float, float]:
-    """The sum over n of x^n / (shape ... (shape + n)), and its derivative in the shape."""
-    term = total = harmonic = 1 / shape
-    slope = -term * harmonic
-    for n in range(1, MOST_TERMS):
-        inverse = 1 / (shape + n)
-        term, harmonic = term * (x * inverse), harmonic + inverse
-        total, slope = total + term, slope - term * harmonic
-        if term < 0.1 * PRECISION * total:
-            return total, slope
-    return np.nan, np.nan
-
-
-@inlined
-def _upper_fraction(x: float, shape: float) -> tuple[float, float]:
-    """Legendre's continued fraction, summed by its increments, and its derivative in the shape."""
-    denominator = x + 1 - shape
-    total = increment = ratio = 1 / denominator
-    slope = increment_slope = ratio_slope = ratio * ratio
-    for n in range(1, MOST_TERMS):
-        numerator, denominator = n * (shape - n), denominator + 2
-        part, part_slope = numerator * ratio, n * ratio + numerator * ratio_slope
-        ratio = 1 / (denominator + part)
-        ratio_slope = (1 - part_slope) * ratio * ratio
-        factor, factor_slope = -part * ratio, -part_slope * ratio - part * ratio_slope
-        increment_slope = increment_slope * factor + increment * factor_slope
-        increment *= factor
-        total, slope = total + increment, slope + increment_slope
-        if abs(increment) + abs(increment_slope) < PRECISION * total:
-            return total, slope
-    return np.nan, np.nan
+_lower_series, _upper_fraction = inlined(lower_series), inlined(upper_fraction)
 
 
 @inlined

@@ -26,7 +26,7 @@ ENTRY = "gmacs_kernels"
 # So the code has a variable, LINKED, that holds LINK_MARK's address only if linking succeeded.
 LINKED, LINK_MARK, LINK_MARK_ADDRESS = "gmacs_linked", "gmacs_link_mark", 0x1000
 HERE = Path(__file__).parent
-SOURCES = ("build.py", "codes.py", "functions.py", "kernels.py")
+SOURCES = ("build.py", "codes.py", "expansions.py", "functions.py", "kernels.py")
 POLL_SECONDS = 0.25
 
 
