@@ -44,7 +44,7 @@ from gmacs_py.support.progress import tell_done
 # Each loop holds a copy of the models while it waits, so only this many are started at a time.
 LOOPS_FOR_A_CORE, LOOPS_FOR_A_CLUSTER = 10, 500
 # Data without error get the precision to match, or priors and penalties would pull the estimates.
-EXACT = Sampling(catch_cv=1e-3, index_cv=1e-3, sample_size=1e3)
+EXACT = Sampling(catch_cv=1e-3, index_cv=1e-3, sample_size=1e4)
 DATA, IMPLEMENTATION = 1, 2  # streams of random numbers, besides that of the recruits
 
 
@@ -130,7 +130,7 @@ class Loop:
                 data = observer.observed(
                     truth.year, year, taken[0], self._generator(DATA, truth.year)
                 )
-                refit = assessor.update(truth.year, data)
+                refit = assessor.update(truth.year, data, observer.known_rates(truth.year))
                 estimate = assessor.advice.biomass if refit == CONVERGED else np.nan * estimate
             row = {
                 "year": truth.year,

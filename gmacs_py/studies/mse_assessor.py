@@ -83,10 +83,12 @@ class Assessor:
             for fleet in dict.fromkeys(row["fleet"] for row in rows)
         ]
 
-    def update(self, year: int, data: Mapping[str, Sequence[Row]]) -> str:
+    def update(
+        self, year: int, data: Mapping[str, Sequence[Row]], rates: Sequence[Change] = ()
+    ) -> str:
         """Refits with the new data, and says how that went. A failure keeps the old advice."""
         self._year, last = year, year + self._lead
-        changes: list[Change] = [LastYear(last)]
+        changes: list[Change] = [LastYear(last), *rates]
         for name, series in self._series.items():
             table = self._tables[name]
             rows = self._waiting[name] + [

@@ -60,12 +60,24 @@ def test_with_data_free_of_error_the_estimator_returns_the_truth(model):
     assert list(table["closed"]) == [False, False, True, True]
 
 
+@pytest.mark.slow
+def test_the_assessment_is_given_the_terminal_molt_that_the_truth_repeats():
+    """A block of one year does not run on by itself, though the operating model repeats it."""
+    snow = gmacs_py.read(EXAMPLE.with_name("snow_crab"))
+    last, usual = snow.settings["last_year"], snow.settings["maturing"]["males"]["values"]
+    given = {"blocks": [[last, last]], f"from_{last}": [share**0.8 for share in usual]}
+    snow = snow.with_settings({"maturing.males": given, "projections.growth_year": last})
+    snow = snow.with_values(snow.fit(hessian=False, search="off"))
+    table = loop(snow, exact_data=True, years=3)
+    assert list(table["estimated_biomass"]) == approx(list(table["biomass"]), rel=1e-3)
+
+
 def test_rules_share_their_random_numbers_and_surveys_keep_their_intervals(model, monkeypatch):
     given, update = [], Assessor.update
 
-    def noted(self, year, data):
+    def noted(self, year, data, rates):
         given.append(data)
-        return update(self, year, data)
+        return update(self, year, data, rates)
 
     monkeypatch.setattr(Assessor, "update", noted)
     table = loop(model, strategies=["abc", "closed"])

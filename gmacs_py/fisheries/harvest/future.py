@@ -19,6 +19,7 @@ from gmacs_py.support.errors import InputError
 from gmacs_py.support.warnings import ModelWarning
 
 if TYPE_CHECKING:
+    from gmacs_py.fisheries.changes.change import Change
     from gmacs_py.fisheries.changes.tables import Row
     from gmacs_py.fisheries.harvest.strategies import Strategy
     from gmacs_py.fisheries.inputs import ModelInputs
@@ -78,6 +79,10 @@ class Observer(ABC):
         self, year: int, outcome: Any, rates: Floats, generator: np.random.Generator
     ) -> dict[str, list[Row]]:
         """What is new to the assessment that ends in this year. `outcome` is of a single trial."""
+
+    def known_rates(self, year: int) -> list[Change]:
+        """The changes that give an assessment's new year the rates that are inputs to it."""
+        return []
 
 
 class StockFuture(ABC):

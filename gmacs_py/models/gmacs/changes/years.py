@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Any
 
+from gmacs_py.fisheries.changes.change import Draft
 from gmacs_py.fisheries.changes.description import Description, Keys, leaves
 from gmacs_py.fisheries.changes.years import YearMove
 from gmacs_py.models.gmacs.changes.tables import is_too_late
@@ -67,3 +69,33 @@ def _move_blocks(description: Description, move: YearMove, keys: Keys, blocks: l
     if keys[-1] == "years" and not moved:
         description.put(keys[:-1], False)  # deviations or a link, none of whose years are left
     move.to(keys, moved)
+
+
+@dataclass(frozen=True)
+class RepeatGiven:
+    """Gives the last year the given growth, molting and maturing of an earlier year.
+
+    An assessor adds each year's terminal molt as a block, and a closed loop must do the same.
+    """
+
+    earlier: int
+    year: int
+    place: None = None
+
+    def apply(self, draft: Draft) -> None:
+        description = draft.description
+        for keys, blocks in list(leaves(description.settings)):
+            if keys[0] not in ("growth", "molting", "maturing") or keys[2:] != ("blocks",):
+                continue
+            curve = description.get(keys[:2])
+            wanted, present = (_given_in(curve, year) for year in (self.earlier, self.year))
+            if wanted != present:
+                last = self.year - 1
+                kept = [[start, min(end or last, last)] for start, end in blocks if start <= last]
+                description.put(keys, [*kept, [self.year, self.year]])
+                curve[f"from_{self.year}"] = wanted
+
+
+def _given_in(curve: dict[str, Any], year: int) -> Any:
+    starts = (start for start, end in reversed(curve["blocks"]) if start <= year <= (end or year))
+    return curve.get(f"from_{next(starts, '')}", curve.get("values"))

@@ -15,11 +15,12 @@ from typing import Any
 import numpy as np
 
 from gmacs_py.engine.parameters.values import Values
-from gmacs_py.fisheries.changes.change import LastYear, Rows, changed
+from gmacs_py.fisheries.changes.change import Change, LastYear, Rows, changed
 from gmacs_py.fisheries.changes.tables import REPEAT, Row, Table
 from gmacs_py.fisheries.harvest.future import LEAST_RATE, Observer
 from gmacs_py.fisheries.stock_model import Sampling
 from gmacs_py.models.gmacs.changes.tables import SERIES_TABLES, described_tables, is_too_late
+from gmacs_py.models.gmacs.changes.years import RepeatGiven
 from gmacs_py.models.gmacs.equations.model import PopulationModel
 from gmacs_py.models.gmacs.equations.stock import Dynamics, Stock
 from gmacs_py.models.gmacs.hindcast import latest_catchabilities, with_catchabilities
@@ -146,6 +147,10 @@ class GmacsObserver(Observer):
                     is_due = is_open[fleet]
                 rows += [Row(values)] * bool(is_due)
         return found
+
+    def known_rates(self, year: int) -> list[Change]:
+        averaging = self._future.step.averaging
+        return [] if "growth" in averaging.by_year else [RepeatGiven(averaging.growth_year, year)]
 
     def _added_year(self, name: str, row: Row) -> int:
         """The year after the last, or the one after that for a survey at the start of a year."""
