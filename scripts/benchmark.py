@@ -65,7 +65,6 @@ Tiny(
     maturing=[Chance(0, given=[[0.5]])],
 ).write(pathlib.Path("."))
 """
-# Each peel, profile point and step of the bridge makes one descent, as in ADMB.
 YEAR_FILES = {
     "assessment.toml": """
 [last_year]
@@ -73,10 +72,10 @@ model = "bbrkc-2025"
 
 [scenarios.base]
 model = "bbrkc-2026"
-bridge = { search = "off" }
+bridge = true
 jitter = { runs = 100 }
-retro = { peels = 10, search = "off" }
-profile = { parameter = "M_base_male_mature", search = "off" }
+retro = { peels = 10 }
+profile = { parameter = "M_base_male_mature" }
 influence = true
 mcmc = true
 project = { psv = "mcmc" }

@@ -26,6 +26,8 @@ from gmacs_py.support.errors import InputError
 from gmacs_py.support.progress import tell_done
 from gmacs_py.support.warnings import ModelWarning
 
+SAME_ADVICE = 0.005  # optima whose last biomass, BMSY and OFL agree to this share count as one
+
 
 @dataclass(frozen=True, eq=False)
 class FitTask:
@@ -55,8 +57,10 @@ class FitTask:
             for name, term in {**terms, **laplace_term(fitted)}.items()
         }
         record |= quantities_at(model, fitted.vector)
-        near = fitted.optima.near[:POOL] if fitted.optima else ()
-        record["pool"] = np.array([each.vector for each in near] or [fitted.vector])
+        near = [each.vector for each in fitted.optima.near[:POOL]] if fitted.optima else []
+        # Similar fits start from these, and make the long search if there are several.
+        several = any(_advice_differs(model, each, record) for each in near[1:])
+        record["pool"] = np.array(near if several else [fitted.vector])
         record["distinct"] = np.array(fitted.optima.distinct if fitted.optima else ())
         notes = list(model.advice_notes(fitted))
         if fitted.optima and fitted.optima.ending.cut_short:
@@ -78,6 +82,14 @@ class FitTask:
             return quick
         phased = uninterrupted(estimate(self.model, self.start, self.settings))
         return phased if phased.objective <= quick.objective + 1e-6 else quick
+
+
+def _advice_differs(model: StockModel, vector: Floats, lowest: Record) -> bool:
+    own, other = (
+        np.hstack((each["biomass"][-1:], each["bmsy"], each["ofl"]))
+        for each in (lowest, quantities_at(model, vector))
+    )
+    return not np.allclose(other, own, SAME_ADVICE, 0, equal_nan=True)
 
 
 def _tell_of_search(progress: Progress | SearchProgress) -> None:
