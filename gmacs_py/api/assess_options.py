@@ -14,6 +14,7 @@ from typing import Any
 from gmacs_py.api.differing import diff
 from gmacs_py.api.model import Model
 from gmacs_py.fisheries.files.sections import Section
+from gmacs_py.studies.chains import SamplerSettings
 
 ANALYSES: dict[str, Callable[..., Any]] = {
     name: method
@@ -25,7 +26,9 @@ OF_TWO_MODELS = ("bridge", "diff")
 # These fit the model outside any batch, where the kept fit cannot serve.
 UNBATCHED = ("harvest", "project")
 # Where a verb's defaults differ from its method's, which earlier releases have fixed.
-VERB_DEFAULTS: dict[str, dict[str, Any]] = {"mcmc": {"draws": None, "thin": None}}
+VERB_DEFAULTS: dict[str, dict[str, Any]] = {
+    "mcmc": {name: getattr(SamplerSettings, name) for name in ("draws", "thin", "acceptance")}
+}
 # These belong to the command or to the scenario, so that every analysis rests on the one fit.
 SET_ELSEWHERE = ("jobs", "tier", "scenario")
 

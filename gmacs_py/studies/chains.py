@@ -50,7 +50,7 @@ class SamplerSettings:
     warmup: int = 300  # iterations before those
     thin: int | None = None  # iterations for each draw; by default 1, or see DRAW_STEPS
     seed: int = 1
-    acceptance: float = 0.8  # the rate that the step size is tuned to
+    acceptance: float = 0.9  # the rate that the step size is tuned to
     depth: int = 10  # a trajectory has fewer than 2 ** depth steps
     time_limit: float | None = None  # seconds, without `draws`; by default TIME_LIMIT
 
@@ -214,7 +214,12 @@ class Chains:
                 for at, start in starts.items()
             }
             records = self._run(f"Warm-up {done + 1}-{end} of {settings.warmup}", tasks)
-        chains = {at: Chain(r["positions"][-1], r["step_size"]) for at, r in records.items()}
+        # A chain that ended its warm-up in an easy region has a step that diverges elsewhere.
+        longest = float(np.median([each["step_size"] for each in records.values()]))
+        chains = {
+            at: Chain(each["positions"][-1], min(each["step_size"], longest))
+            for at, each in records.items()
+        }
         return chains, float(np.mean([each["steps"] for each in records.values()]))
 
     def _refit(self, records: Mapping[int, Record]) -> dict[int, Chain]:
