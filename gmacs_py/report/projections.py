@@ -12,8 +12,10 @@ from gmacs_py.report.content import CaptionedTable, Item, Note, Picture
 from gmacs_py.report.labels import Labels
 from gmacs_py.report.wording import MISSING, number, words
 
+FIRST_YEARS = 4  # for which the distribution of status is drawn
 
-def projection(labels: Labels, table: pd.DataFrame) -> Iterator[Item]:
+
+def projection(labels: Labels, table: pd.DataFrame, status: pd.DataFrame) -> Iterator[Item]:
     if table.empty:
         return
     strategies = {_name(own.iloc[0]): own for _, own in table.groupby("strategy")}
@@ -55,6 +57,8 @@ def projection(labels: Labels, table: pd.DataFrame) -> Iterator[Item]:
     caption = f"The chance that {labels.noun} is above BMSY under each strategy."
     few = f"No probability is given from fewer than {LEAST_PATHS} paths. Project more replicates."
     yield Picture("projection-chance", figure, caption) if enough else Note(few, "caution")
+    if len(status):
+        yield _cumulative_status(labels, status, list(strategies))
     titles = (title for _, title, _ in subjects.values())
     yield CaptionedTable(
         f"Medians in {labels.year(table['year'].max())}, the last year that is projected.",
@@ -62,6 +66,26 @@ def projection(labels: Labels, table: pd.DataFrame) -> Iterator[Item]:
         rows,
         name="projections",
     )
+
+
+def _cumulative_status(labels: Labels, table: pd.DataFrame, names: list[str]) -> Picture:
+    years = list(table.groupby("year"))[:FIRST_YEARS]
+    figure, panels = drawing.panels(len(years), height=2.2)
+    for axes, (_, rows) in zip(panels, years, strict=True):
+        for at, (name, (_, own)) in enumerate(zip(names, rows.groupby("strategy"), strict=True)):
+            look = drawing.line_style(at, markersize=2, label=drawing.text(name))
+            axes.plot(own["status"], own["probability"], **look)
+        axes.axvline(0.5, color="black", ls=":", lw=0.8, label="MSST (half of BMSY)")
+        axes.axvline(1, color="black", ls="--", lw=0.8, label="BMSY")
+        year = labels.year(rows["year"].iloc[0])
+        drawing.label(axes, labels.status, "Cumulative probability", year)
+        axes.set_ylim(0, 1)
+    drawing.legend(figure)
+    caption = (
+        f"The cumulative probability of {labels.status} under each strategy, in the first years "
+        "of the projection."
+    )
+    return Picture("projection-cumulative-status", figure, caption)
 
 
 def _name(row: pd.Series) -> str:

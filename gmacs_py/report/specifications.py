@@ -42,9 +42,9 @@ BASIS = {
 
 def section(scenarios: Sequence[Scenario], history: History) -> Iterator[Item]:
     having = [each for each in scenarios if len(each.reported.biomass)]
-    for scenario in having:
+    for scenario in filter(_has_advice, scenarios):
         table = _five_years(scenario, history)
-        for part in (_status, _basis):
+        for part in (_status, _basis) if scenario in having else (_status,):
             name, caption, cells, hidden = part(scenario, table, history)
             rows = [[scenario.labels.year(year), *row] for year, *row in cells.itertuples()]
             if failed := ", ".join(failed_checks(scenario)):
@@ -55,6 +55,10 @@ def section(scenarios: Sequence[Scenario], history: History) -> Iterator[Item]:
         if earlier := history.assessments(main.labels.weight):
             own = {main.labels.advice_year or 0: main.reported.biomass}
             yield from retrospectives.historical(main.labels, own | earlier)
+
+
+def _has_advice(scenario: Scenario) -> bool:
+    return len(scenario.reported.biomass) > 0 or scenario.about.get("tier") == 5
 
 
 def _specified(scenario: Scenario) -> pd.DataFrame:
@@ -86,7 +90,8 @@ def _five_years(scenario: Scenario, history: History) -> pd.DataFrame:
     """The history's values take precedence over the run's."""
     biomass, own = scenario.reported.biomass, _specified(scenario)
     coming = own.index[-1]
-    table = own.reindex(range(max(coming - YEARS + 1, biomass.index[0]), coming + 1))
+    first = max(coming - YEARS + 1, min(biomass.index, default=0))
+    table = own.reindex(range(first, coming + 1))
     table["biomass"] = biomass
     if scenario.has("catch_fits"):
         killed = catches.removals(scenario).reindex(table.index[:-1])
@@ -101,7 +106,7 @@ def _five_years(scenario: Scenario, history: History) -> pd.DataFrame:
 
 def overruled(scenario: Scenario, history: History) -> Iterator[Note]:
     """A history that already has this year's advice would hide a change to the model."""
-    if scenario.reported.biomass.empty:
+    if not _has_advice(scenario):
         return
     own = _specified(scenario)[WEIGHTS]
     given = history.specifications(scenario.labels.weight).reindex(own.index)[WEIGHTS].astype(float)
@@ -139,14 +144,17 @@ def _status(scenario: Scenario, table: pd.DataFrame, history: History) -> Parts:
     )
     if labels.biomass != "MMB" and not scenario.reported.is_gmacs:
         cells = cells.rename(columns={STATUS["biomass"]: "Biomass"})
-    caption = (
-        f"Status and catch specifications ({labels.weight}). The MSST is half of BMSY. The biomass "
-        f"in {labels.coming_year} is projected, {labels.projected_when}."
+    caption = f"Status and catch specifications ({labels.weight}). " + (
+        f"The MSST is half of BMSY. The biomass in {labels.coming_year} is projected, "
+        f"{labels.projected_when}."
+        if len(scenario.reported.biomass)
+        else "Tier 5 has no estimate of biomass, and so no MSST."
     )
     if scenario.has("catch_fits"):
         caption += f" Catches are those observed. {catches.method(scenario)}"
     given = history.specifications(labels.weight)["biomass"].dropna().index
-    if estimated := [labels.year(year) for year in table.index[:-2] if year not in given]:
+    earlier = table["biomass"].iloc[:-2].dropna().index
+    if estimated := [labels.year(year) for year in earlier if year not in given]:
         caption += f" The biomass in {listed(estimated)} is as this run estimates it."
     if history.file:
         caption += " Past values are as they were published, where the history gives them."
@@ -194,7 +202,7 @@ def _basis(scenario: Scenario, table: pd.DataFrame, history: History) -> Parts:
 def next_history(scenario: Scenario, history: History) -> pd.DataFrame:
     """The history, with what this run specifies and estimates if it is fit for advice."""
     rows, biomass = history.rows, scenario.reported.biomass
-    if len(biomass) and not (failed_checks(scenario) or scenario.about.get("peel")):
+    if _has_advice(scenario) and not (failed_checks(scenario) or scenario.about.get("peel")):
         shown, own = scenario.labels.weight, _specified(scenario)
         unit = next((word for word, name in UNITS.items() if name == shown), "model")
         # A year that both have is written in the unit of this run.
@@ -204,7 +212,7 @@ def next_history(scenario: Scenario, history: History) -> pd.DataFrame:
             rows[rows["assessment"].notna() | ~rows["year"].isin(own.index)],
             own.rename_axis("year").reset_index(),
         ]
-        if (year := own.index.max()) not in set(rows["assessment"]):
+        if len(biomass) and (year := own.index.max()) not in set(rows["assessment"]):
             series = {"assessment": year, "year": biomass.index, "biomass": biomass.to_numpy()}
             parts.append(pd.DataFrame(series).assign(unit=unit))
         rows = pd.concat([part.dropna(axis=1, how="all") for part in parts if len(part)])

@@ -118,7 +118,10 @@ STUDIES = {
     "projection": Study(
         "Projections",
         projections.projection,
-        (StudyTable("projection", "biomass_* *_catch_* ofl_*"),),
+        (
+            StudyTable("projection", "biomass_* *_catch_* ofl_*"),
+            StudyTable("projection_status", optional=True),
+        ),
     ),
     "rebuilding": Study(
         "Rebuilding",

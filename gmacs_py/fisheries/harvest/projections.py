@@ -37,6 +37,7 @@ if TYPE_CHECKING:
 
 DRAWS_IN_A_TASK = 100  # enough to outweigh sending the model to a process, and recording there
 MOST_PROJECTED_YEARS = 10_000_000  # over all draws, replicates and strategies
+PROBABILITIES = np.array([1, *range(5, 100, 5), 99]) / 100
 # From a draw's number and its parameters, its results and notes. It may raise NoAdvice.
 DrawProjector = Callable[[int, Floats], tuple[Any, Sequence[ModelWarning]]]
 
@@ -193,6 +194,15 @@ def projection_table(plan: Plan, draws: Sequence[Paths]) -> pd.DataFrame:
     return pd.DataFrame(columns).assign(paths=paths, seed=plan.seed, name=names, **errors)
 
 
+def status_table(plan: Plan, draws: Sequence[Paths]) -> pd.DataFrame:
+    """The cumulative distribution of biomass over BMSY, for each strategy and year."""
+    status = np.array([each.trajectories.spawning_biomass / each.bmsy for each in draws])
+    quantiles = np.moveaxis(np.quantile(status, PROBABILITIES, (0, 1)), 0, -1)
+    strategy, year, level = np.indices(quantiles.shape).reshape(3, -1)
+    keys = {"strategy": strategy + 1, "year": plan.first_year + year}
+    return pd.DataFrame(keys | {"probability": PROBABILITIES[level], "status": quantiles.ravel()})
+
+
 def summarised(
     plan: Plan, draws: Sequence[Paths], future: Callable[[], StockFuture]
 ) -> tuple[dict[str, pd.DataFrame], list[str]]:
@@ -215,6 +225,7 @@ def summarised(
     if enough and plan.replicates > 1:
         lines += recruitment_notes(draws[0].trajectories.recruits)
     tables = {"projection": table, **dict.fromkeys(("rebuilding", "rebuilding_times"))}
+    tables["projection_status"] = status_table(plan, draws) if draws and enough else None
     if draws and not enough:
         lines.append(
             f"With {table['paths'].iloc[0]} paths for each strategy, the probabilities are too "

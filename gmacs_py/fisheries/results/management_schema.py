@@ -106,6 +106,13 @@ MANAGEMENT_TABLES = {
         paths=Column(int, "Draws times replicates"),
         seed=Column(int, "The random seed"),
     ),
+    "projection_status": _table(
+        "Strategy, projected year and cumulative probability",
+        "year",
+        strategy=Column(int, "The strategy's number, from 1"),
+        probability="The share of the paths that are below this status",
+        status="Biomass over BMSY",
+    ),
     "rebuilding": _table(
         "Strategy, if the stock is below BMSY",
         name=_NAME,

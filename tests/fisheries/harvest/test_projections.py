@@ -10,6 +10,7 @@ from pytest import approx
 from scipy.optimize import brentq
 
 import gmacs_py
+from gmacs_py.api.model import inputs_of
 from gmacs_py.cli.main import main
 from gmacs_py.engine.batches.batch import BatchSettings
 from gmacs_py.fisheries.harvest import projections
@@ -94,6 +95,18 @@ def test_the_projection_for_any_model_agrees_with_that_of_gmacs():
     general = projections.project(stock(), START, 2, BatchSettings(1), asked).tables["projection"]
     pd.testing.assert_frame_equal(own, general)
     assert list(own["year"]) == [2006, 2007, 2008, 2009] * 2
+
+
+def test_the_distribution_of_status_has_the_projection_s_quantiles():
+    model = gmacs_py.read("legacy_inputs/king_crab")
+    model = model.with_values(model.fit(hessian=False, search="off"))
+    asked, inputs = FutureSettings(3, 100, strategies_of(["closed", 0.3])), inputs_of(model)
+    tables = inputs.model.projector(1, BatchSettings(1), asked)(inputs.start).tables
+    status = tables["projection_status"].pivot_table("status", ["strategy", "year"], "probability")
+    quantiles = tables["projection"].set_index(["strategy", "year"])
+    assert (status[0.99] > status[0.01]).any()
+    for percent in (5, 50, 95):
+        assert list(status[percent / 100]) == approx(list(quantiles[f"status_q{percent:02}"]))
 
 
 def test_harvest():

@@ -1,5 +1,6 @@
 import math
 
+import pandas as pd
 import pytest
 
 import gmacs_py
@@ -61,3 +62,15 @@ def test_a_year_without_a_row_is_left_out_with_a_warning(tmp_path):
 def test_mistakes_are_refused(tmp_path, old, new, cause):
     with pytest.raises(InputError, match=cause):
         read_inputs(written(tmp_path, old, new))
+
+
+@pytest.mark.slow
+def test_the_report_has_the_specifications_and_next_year_s_history(tmp_path):
+    folder = written(tmp_path, "[fleets]", 'units = { weight = "t" }\n[fleets]')
+    gmacs_py.read(folder).fit().save(folder)
+    (folder / "past.csv").write_text("year,unit,total_catch,ofl\n2005,t,12,100\n")
+    gmacs_py.report(folder, history=folder / "past.csv", jobs=1)
+    table = pd.read_csv(folder / "report_tables" / "status-and-catch-specifications.csv")
+    assert table["OFL"].tolist()[-2:] == [100, 110] and table["Total catch"].iloc[-2] == 12
+    history = pd.read_csv(folder / "next_history.csv").set_index("year")
+    assert history["ofl"].to_dict() == pytest.approx({2005: 100, 2006: 110})
