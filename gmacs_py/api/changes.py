@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from gmacs_py.fisheries.changes.change import Change, Drop, LastYear, Rows, Scale, Set, changed
 from gmacs_py.fisheries.changes.description import leaves
+from gmacs_py.fisheries.changes.own_rules import Peel, Reweight, peelable
 from gmacs_py.fisheries.changes.parameters import SetParameter
 from gmacs_py.fisheries.changes.toml_text import split_keys
 from gmacs_py.fisheries.inputs import CHANGED, ModelInputs
 from gmacs_py.fisheries.listener import Listener
+from gmacs_py.fisheries.stock_model import Weight
 from gmacs_py.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -73,6 +75,24 @@ class Changeable:
         if year != int(year):
             raise InputError(f"the last year must be a whole number; found {year}")
         return self._with(LastYear(int(year)))
+
+    def with_end_year(self: Self, year: int) -> Self:
+        """The model peeled back to that year, as for a retrospective."""
+        last = peelable(self._inputs, "with_end_year").years[-1]
+        if year > last:
+            raise InputError(f"the model ends in {last}, before {year}")
+        return self._with(Peel(last - year))
+
+    def with_weight(
+        self: Self,
+        data: str,
+        series: int,
+        *,
+        emphasis: float | None = None,
+        factor: float | None = None,
+    ) -> Self:
+        """Reweights a series of "catch", "indices" or "compositions". `factor` is lambda."""
+        return self._with(Reweight(data, {series: Weight(emphasis, factor)}))
 
     def with_data(self: Self, **tables: pd.DataFrame | str | PathLike[str]) -> Self:
         """Adds or revises rows, from a data frame or a CSV file for each table that is named."""

@@ -20,17 +20,10 @@ from gmacs_py.engine.estimation.fit import Search
 from gmacs_py.engine.estimation.marginal_fit import MarginalObjective
 from gmacs_py.engine.estimation.objective import Objective, admissible
 from gmacs_py.engine.parameters.table import Role
-from gmacs_py.fisheries.hindcasting import carried_over
 from gmacs_py.fisheries.inputs import ModelInputs
 from gmacs_py.fisheries.listener import Listener
 from gmacs_py.fisheries.run import run
-from gmacs_py.fisheries.stock_model import (
-    PeelableModel,
-    Sampling,
-    StockModel,
-    Weight,
-    WeightedModel,
-)
+from gmacs_py.fisheries.stock_model import Sampling
 from gmacs_py.models.gmacs.assessment.random_effects import LOG_SD
 from gmacs_py.models.gmacs.inputs import as_gmacs
 from gmacs_py.models.gmacs.management.reference_points import Proxies
@@ -119,10 +112,6 @@ class Model(Changeable):
             }
         )
 
-    def _with_model(self, model: StockModel) -> Model:
-        start = carried_over(self._inputs.parameters, self._inputs.start, model.parameters)
-        return self._changed(replace(self._inputs.with_model(model), start=start))
-
     def _from(self, start: Floats) -> Model:
         return Model(replace(self._inputs, start=start), self._listener)
 
@@ -135,30 +124,6 @@ class Model(Changeable):
         if chosen := {name: value for name, value in settings.items() if value is not None}:
             inputs = replace(inputs, settings=replace(inputs.settings, **chosen))
         return inputs.with_tier(tier) if tier else inputs
-
-    def with_weight(
-        self, data: str, series: int, *, emphasis: float | None = None, factor: float | None = None
-    ) -> Model:
-        """Reweights a series of "catch", "indices" or "compositions". `factor` is lambda."""
-        model = self._inputs.model_for("with_weight", WeightedModel, "its data have no weights")
-        counts = model.series_counts()
-        if data not in counts:
-            raise InputError(f"expected the data, one of {', '.join(counts)}; found '{data}'")
-        if series not in range(1, counts[data] + 1):
-            raise InputError(f"the series of {data} are 1 to {counts[data]}; found {series}")
-        if not 0 <= (emphasis or 0) < np.inf or not (factor is None or 0 < factor < np.inf):
-            raise InputError("an emphasis must be zero or more, and a factor above zero")
-        if data == "catch" and factor is not None:
-            raise InputError("catches have an emphasis, but no factor")
-        return self._with_model(model.with_weights(data, {series: Weight(emphasis, factor)}))
-
-    def with_end_year(self, year: int) -> Model:
-        """The model peeled back to that year, as for a retrospective."""
-        reason = "its last years cannot be removed"
-        model = self._inputs.model_for("with_end_year", PeelableModel, reason)
-        if year > model.years[-1]:
-            raise InputError(f"the model ends in {model.years[-1]}, before {year}")
-        return self._with_model(model.peeled(model.years[-1] - year))
 
     def with_random(self, *processes: str) -> Model:
         """Makes the deviations of some processes random effects, to be integrated out.

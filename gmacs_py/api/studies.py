@@ -16,18 +16,17 @@ from gmacs_py.fisheries.results.diagnosis import Diagnosis
 from gmacs_py.fisheries.results.parameter_file import pin_text
 from gmacs_py.fisheries.stock_model import (
     CompositionModel,
-    PeelableModel,
     Sampling,
     SimulatingModel,
 )
 from gmacs_py.models.gmacs.conversion.replicates import earlier_data_files
 from gmacs_py.studies import influence, jitter, mcmc, profile, retro, reweight, simulate
 from gmacs_py.studies.chains import SamplerSettings
-from gmacs_py.studies.leaving_out import Observed
 from gmacs_py.support.errors import InputError
 from gmacs_py.support.warnings import ModelWarning
 
 Kind = TypeVar("Kind", bound=Diagnosis)
+Files = Mapping[str, str | bytes]
 UNSETTLED = "# NOT SETTLED: `reweight` ran out of iterations at these weights. See reweight.txt.\n"
 
 
@@ -57,7 +56,7 @@ class Studies:
     def _findings(
         self,
         diagnosis: Diagnosis,
-        files: Mapping[str, str | bytes] | None = None,
+        files: Files | Callable[[Path], Files] | None = None,
         stale: Callable[[Path], Collection[str]] = lambda _: (),
     ) -> Findings:
         verdict = diagnosis.lines(self._inputs.accepted)
@@ -67,8 +66,9 @@ class Studies:
             from gmacs_py.report.study_files import write_diagnosis
 
             inputs, name = self._inputs.paths, self._inputs.model.biomass_name
+            own = files(folder) if callable(files) else files
             return write_diagnosis(
-                diagnosis, folder, files, biomass_name=name, inputs=inputs, remove=stale(folder)
+                diagnosis, folder, own, biomass_name=name, inputs=inputs, remove=stale(folder)
             )
 
         return Findings(diagnosis.tables, verdict, diagnosis.complete, write)
@@ -86,9 +86,8 @@ class Studies:
         return self._findings(diagnosis, {jitter.BEST_PIN: best})
 
     def retro(self, peels: int, drop_last_survey: bool) -> Findings:
-        model = self._inputs.model_for("retro", PeelableModel, "its last years cannot be removed")
-        observed = Observed(self._with_jobs(self._inputs)) if drop_last_survey else None
-        diagnosis = self._diagnosed(retro.retro, model, peels, observed)
+        inputs = self._with_jobs(self._inputs)
+        diagnosis = self._warned(retro.retro(inputs, peels, drop_last_survey, self._batch))
         return self._findings(diagnosis, stale=lambda _: [f"{x}.csv" for x in retro.LAST_SURVEY])
 
     def influence(self, refits: int) -> Findings:
@@ -117,18 +116,25 @@ class Studies:
         inputs = self._inputs
         model = inputs.model_for("reweight", CompositionModel, "it has no compositions to weight")
         diagnosis = self._diagnosed(reweight.reweight, model, method, iterations, tolerance)
-        pin, files, stale = inputs.reweighted_name(".pin"), {}, []
+        pin, heading = inputs.reweighted_name(".pin"), UNSETTLED * (not diagnosis.complete)
+        fitted = replace(inputs.with_model(diagnosis.model), start=diagnosis.estimates)
         if not diagnosis.usable:
-            stale = [*inputs.reweighted_files(model, ""), pin]
-        elif not inputs.changed_in_python:
-            files = inputs.reweighted_files(diagnosis.model, UNSETTLED * (not diagnosis.complete))
-        if files:
-            files[pin] = pin_text(diagnosis.model.parameters, diagnosis.estimates)
-        elif diagnosis.usable:
+            stale = [*inputs.reweighted_files(model, "", inputs.folder), pin]
+            return fitted, self._findings(diagnosis, stale=lambda _: stale)
+        if inputs.changed_in_python or not (
+            files := inputs.reweighted_files(diagnosis.model, heading, inputs.folder)
+        ):
             note = "No input files are written for this model. The weights are in reweight.csv."
-            diagnosis = replace(diagnosis, verdict=(*diagnosis.verdict, note))
-        reweighted = replace(inputs.with_model(diagnosis.model), start=diagnosis.estimates)
-        return reweighted, self._findings(diagnosis, files, lambda _: stale)
+            return fitted, self._findings(replace(diagnosis, verdict=(*diagnosis.verdict, note)))
+
+        def files_in(folder: Path) -> dict[str, str]:
+            """A scenario names its base by the path from its own folder."""
+            own = (
+                inputs.reweighted_files(fitted.model, heading, folder) if inputs.scenario else files
+            )
+            return own | {pin: pin_text(fitted.parameters, fitted.start)}
+
+        return fitted, self._findings(diagnosis, files_in)
 
     def simulate(
         self, replicates: int, seed: int, sampling: Sampling, refit: bool, hessian: bool

@@ -121,8 +121,8 @@ class ModelInputs(ABC):
         """Each replicate as a model's files: the texts by relative path, and warnings."""
         raise self.unsupported("Writing simulated data")
 
-    def reweighted_files(self, model: Any, heading: str) -> dict[str, str]:
-        """Input files, by name, that have the weights of `model` and start with `heading`."""
+    def reweighted_files(self, model: Any, heading: str, folder: Path) -> dict[str, str]:
+        """Input files for that folder that have the weights of `model` and start with `heading`."""
         return {}
 
     def reweighted_name(self, suffix: str) -> str:

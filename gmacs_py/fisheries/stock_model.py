@@ -144,7 +144,8 @@ class ObservedModel(StockModel):
     """A model that lists the observations that it fits. `influence` then leaves out each."""
 
     @abstractmethod
-    def fitted_observations(self) -> list[Observation]: ...
+    def fitted_observations(self) -> list[Observation]:
+        """The indices among them are in the order of `index_data`."""
 
     @abstractmethod
     def observation_terms(self, values: Values) -> Traced:

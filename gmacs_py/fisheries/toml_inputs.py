@@ -7,22 +7,22 @@ from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
-from gmacs_py.engine.parameters.table import ParameterTable
 from gmacs_py.fisheries.checks.parameters import pinned_value_warnings, prior_warnings
 from gmacs_py.fisheries.files.pin import read_pin
 from gmacs_py.fisheries.inputs import ModelInputs
 from gmacs_py.fisheries.results.parameter_file import pin_text
-from gmacs_py.fisheries.stock_model import StockModel
+from gmacs_py.fisheries.stock_model import StockModel, Weight
 from gmacs_py.support.errors import InputError, Location
-from gmacs_py.support.text import read_text
+from gmacs_py.support.text import existing, read_text
 from gmacs_py.support.warnings import ModelWarning
 
 if TYPE_CHECKING:
-    from gmacs_py.fisheries.changes.description import Description
+    from gmacs_py.fisheries.changes.description import Description, Keys
     from gmacs_py.fisheries.results.diagnosis import Simulation
 
+MODEL_FILE = "model.toml"
 # A model, its data files by their settings in [data], and the warnings from reading them.
 AsRead = tuple[StockModel, Mapping[str, Path], Sequence[ModelWarning]]
 Toml = TypeVar("Toml", bound="TomlInputs")
@@ -32,13 +32,14 @@ Toml = TypeVar("Toml", bound="TomlInputs")
 class TomlInputs(ModelInputs):
     """A kind of model supplies `read` and `data_text`, and is named in api/reading.py."""
 
+    optional_data: ClassVar[Sequence[str]] = ()  # the settings that [data] may lack
+
     stock_model: Any
     model_file: Path
     model_text: str
     data_files: Mapping[str, Path]
-    parameters_as_read: ParameterTable
+    model_as_read: Any  # before any peel, new weights or change of a parameter
     edited: Description | None = None  # what it was built from, if not from its files
-    model_replaced: bool = False  # by one that no model.toml describes, such as a peel
 
     @classmethod
     @abstractmethod
@@ -56,7 +57,7 @@ class TomlInputs(ModelInputs):
             model_file=path,
             model_text=read_text(path),
             data_files=data_files,
-            parameters_as_read=model.parameters,
+            model_as_read=model,
             start=model.parameters.start,
             warnings=tuple(dict.fromkeys((*warnings, *prior_warnings(model.parameters)))),
         )
@@ -83,19 +84,27 @@ class TomlInputs(ModelInputs):
     def sources(self) -> Sequence[Path]:
         return [self.model_file, *self.data_files.values()]
 
-    def with_model(self: Toml, model: Any) -> Toml:
-        return replace(self, stock_model=model, model_replaced=True)
+    def earlier_model(self, estimates: Path) -> TomlInputs | None:
+        path = existing(estimates.parent, MODEL_FILE)
+        return self.load(path, estimates) if path else None
 
-    def with_parameters(self: Toml, parameters: ParameterTable) -> Toml:
-        changed: Toml = super().with_parameters(parameters)
-        return replace(changed, model_replaced=self.model_replaced)
+    def with_model(self: Toml, model: Any) -> Toml:
+        return replace(self, stock_model=model)
+
+    def altered_settings(self, model: Any) -> dict[Keys, Any]:
+        """The values in `model` of those settings that a peel or --tier can alter."""
+        return {}
+
+    def series_weights(self, data: str) -> dict[str, Weight | None]:
+        """By the name of each series in order, any weight that `with_weight` has given it."""
+        return {}
 
     def description(self, verb: str = "") -> Description:
         from gmacs_py.fisheries.changes.toml_models import described
 
         return described(self)
 
-    def reweighted_files(self, model: Any, heading: str) -> dict[str, str]:
+    def reweighted_files(self, model: Any, heading: str, folder: Path) -> dict[str, str]:
         """model.toml has no weights by series, so the sample sizes themselves are multiplied."""
         return self._files(model, self.reweighted_name(self.control.suffix), "_reweighted", heading)
 
@@ -107,7 +116,7 @@ class TomlInputs(ModelInputs):
         drawn = zip(simulation.replicates, simulation.truths, strict=True)
         for number, (replicate, truth) in enumerate(drawn, 1):
             remark = f"# Simulated data, replicate {number}. truth.pin holds the true parameters.\n"
-            texts = self._files(replicate, "model.toml", "", remark)
+            texts = self._files(replicate, MODEL_FILE, "", remark)
             texts["truth.pin"] = pin_text(self.parameters, truth)
             files |= {f"simulated/{number:03}/{name}": each for name, each in texts.items()}
         return files, []

@@ -129,6 +129,6 @@ def _lines(table: pd.DataFrame) -> list[str]:
         )
     return [
         *lines,
-        "Biomass is that of the last year. Status and the OFL are for the year after, so they also",
-        "move with the step that adds a year.",
+        "Biomass is that of the last year. Status and the OFL are for the coming fishery, so they",
+        "also move with the step that adds a year.",
     ]

@@ -11,8 +11,10 @@ import pandas as pd
 
 from gmacs_py.engine.batches.batch import Batch, BatchSettings
 from gmacs_py.engine.batches.tasks import Outcome
-from gmacs_py.engine.estimation.fit import FitSettings
+from gmacs_py.fisheries.changes.change import changed
+from gmacs_py.fisheries.changes.own_rules import Peel, peelable
 from gmacs_py.fisheries.hindcasting import carried_over
+from gmacs_py.fisheries.inputs import ModelInputs
 from gmacs_py.fisheries.results.diagnosis import Diagnosis
 from gmacs_py.fisheries.stock_model import SERIES, HindcastingModel, PeelableModel
 from gmacs_py.studies.fits import FitTask, failures, fit_table, remarks, succeeded, trouble
@@ -28,31 +30,26 @@ LAST_SURVEY = ("retro_last_survey", "retro_last_survey_series")
 
 
 def retro(
-    model: PeelableModel,
-    start: Floats,
+    inputs: ModelInputs,
     peels: int = 5,
-    observed: Observed | None = None,
-    *,
-    settings: FitSettings | None = None,
+    drop_last_survey: bool = False,
     batch: BatchSettings | None = None,
 ) -> Diagnosis:
-    """Each peel is fitted from `start`, as in GMACS, and then from the full model's optima.
-
-    Given the model's observations, it also fits all the years without the last survey.
-    """
+    """Each peel is fitted from the model's start, as in GMACS, and then from its optima."""
+    model = peelable(inputs, "retro")
     if peels < 1:
         raise InputError(f"a retrospective needs at least one peel; found {peels}")
-    model.peeled(peels)  # so that a refusal of too many peels names the number asked for
-    models: list[Any] = [model.peeled(years) for years in range(peels + 1)]
-    settings, last_survey = settings or FitSettings(), observed.last_survey() if observed else []
+    # The longest comes first, so that a refusal of too many peels names the number asked for.
+    peeled = [changed(inputs, [Peel(years)]) for years in range(peels, -1, -1)][::-1]
+    models: list[Any] = [each.model for each in peeled]
+    observed, settings = Observed(inputs) if drop_last_survey else None, inputs.settings
+    last_survey = observed.last_survey() if observed else []
     with Batch(batch) as workers:
-        outcomes = workers.run("Fitting the model", [FitTask(models[0], start, settings)])
-        pool, tasks = outcomes[0].record.get("pool", ()), []
-        for peel in models[1:]:
-            first, *others = (
-                carried_over(model.parameters, each, peel.parameters) for each in (start, *pool)
-            )
-            tasks.append(FitTask(peel, first, replace(settings, pool=tuple(others))))
+        outcomes = workers.run("Fitting the model", [FitTask(model, inputs.start, settings)])
+        optima, tasks = outcomes[0].record.get("pool", ()), []
+        for peel in peeled[1:]:
+            pool = tuple(carried_over(model.parameters, x, peel.parameters) for x in optima)
+            tasks.append(FitTask(peel.model, peel.start, replace(settings, pool=pool)))
         outcomes += workers.run("Peels", tasks)
         used = [at for at in range(1, peels + 1) if succeeded(outcomes[at])]
         hindcasts, errors = pd.DataFrame(columns=NO_HINDCASTS), list[str]()

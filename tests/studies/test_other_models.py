@@ -109,3 +109,46 @@ def test_random_recruitment_estimates_sigma_and_is_drawn_anew(age_size, tmp_path
     assert drawn[:, moved].std() == pytest.approx(0.3, rel=0.05)
     with pytest.raises(gmacs_py.InputError, match="only its recruitment has annual deviations"):
         age_size.with_random("mortality")
+
+
+def ofl(model):
+    inputs = inputs_of(model)
+    return inputs.model.derived(Values.constant(inputs.start))["ofl"]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda model: model.with_end_year(2003),
+        lambda model: model.with_weight("indices", 1, emphasis=3, factor=2),
+        lambda model: model.with_weight("compositions", 1, factor=0.3),
+        lambda model: model.with_weight("catch", 1, emphasis=0.5).with_end_year(2004),
+        lambda model: type(model)(inputs_of(model).with_tier(4), model._listener),
+    ],
+)
+def test_a_change_by_name_keeps_a_peel_new_weights_and_the_tier(age_size, change):
+    before = change(age_size)
+    after = before.with_settings({"name": "Other"}).with_settings({"name": "Another"})
+    assert sum(terms(after).values()) == pytest.approx(sum(terms(before).values()), rel=1e-10)
+    assert ofl(after) == pytest.approx(ofl(before), rel=1e-10)
+    assert gmacs_py.diff(before, after).tables["changes"]["what"].tolist() == ["name"]
+    assert not gmacs_py.diff(age_size, before).complete
+
+
+def test_a_weight_stays_with_its_series_when_an_earlier_one_is_dropped(tmp_path):
+    males = age_size_model.DATA["size_compositions"]
+    females = [(*row[:2], "female", *row[3:]) for row in males]
+    model = gmacs_py.read(age_size_model.write(tmp_path, size_compositions=males + females))
+    weighted_first = model.with_weight("compositions", 2, emphasis=5)
+    one, other = (x.with_dropped("size_compositions", sex="male") for x in (weighted_first, model))
+    assert terms(one) == pytest.approx(terms(other.with_weight("compositions", 1, emphasis=5)))
+    with pytest.raises(gmacs_py.InputError, match="no weights by series"):
+        gmacs_py.convert(one)
+
+
+def test_a_table_that_the_base_lacks_can_be_added(age_size, tmp_path):
+    fewer = age_size.with_dropped("indices")
+    gmacs_py.convert(fewer).save(tmp_path / "fewer")
+    assert not (tmp_path / "fewer" / "indices.csv").exists()
+    gmacs_py.diff(tmp_path / "fewer", age_size, scenario=tmp_path / "back.toml")
+    assert terms(gmacs_py.read(tmp_path / "back.toml")) == pytest.approx(terms(age_size))

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 
+import gmacs_py
 from gmacs_py.cli.main import main
 from gmacs_py.models.gmacs.loading import load
 from gmacs_py.studies import reweight
@@ -47,3 +48,14 @@ def test_weights_that_are_cut_short_are_marked(tripling, tmp_path):
     control = tmp_path / "tiny_reweighted.ctl"
     assert control.read_text().startswith("# NOT SETTLED")
     assert load(control).assessment.controls.compositions[0].sample_size_factor == 3
+
+
+def test_a_reweighted_scenario_is_another_scenario(tripling, tmp_path):
+    (tmp_path / "s.toml").write_text('base = "."\nreference_points.abc_share = 0.5\n')
+    out = tmp_path / "some" / "where"
+    arguments = ["reweight", str(tmp_path / "s.toml"), *tripling[2:], "--out", str(out)]
+    assert main([*arguments, "--iterations", "1"]) == 3
+    assert 'base = "../../s.toml"' in (out / "s_reweighted.toml").read_text()
+    settings = gmacs_py.read(out / "s_reweighted.toml", pin=out / "s_reweighted.pin").settings
+    assert [each["lambda"] for each in settings["compositions"].values()] == [3]
+    assert settings["reference_points"]["abc_share"] == 0.5

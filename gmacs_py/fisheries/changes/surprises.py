@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ from gmacs_py.support.spreadsheets import columns_text
 from gmacs_py.support.warnings import ModelWarning, advice_warning, described
 
 # The least SD of a series' changes on the log scale, for each table that is compared.
-LEAST_CHANGE = {"indices": 0.1, "catch": 0.1, "compositions": 0.01}
+LEAST_CHANGE = {"indices": 0.1, "catch": 0.1, "compositions": 0.01, "size_compositions": 0.01}
 YEARLY_ERROR = 0.1  # the SD that each year ahead adds to a forecast's log
 FAR, UNUSUAL = 3.0, 2.0  # in SDs
 PRECISION_FACTOR = 3.0  # by which a new CV or sample size may go beyond those of its series
@@ -41,6 +42,16 @@ def amount(row: Row) -> float:
     return sum(np.mean(cell) * share for cell, share in observed.items()) / (total or np.nan)
 
 
+def _series(row: Row) -> str:
+    return row.values.get("series", row.values.get("fleet", ""))
+
+
+def _title(row: Row) -> str:
+    """A model.toml gives its series no names."""
+    words = (row.values.get(key, "") for key in ("fleet", "stratum", "sex"))
+    return row.values.get("series") or "_".join(filter(None, words)) or "the survey"
+
+
 def aligned(earlier: ModelInputs, later: ModelInputs) -> tuple[Description, Description]:
     first, second = earlier.description(), later.description()
     for keys, value in first.aligned_with(second).items():
@@ -55,8 +66,7 @@ def rescaled(first: Description, second: Description) -> dict[tuple, tuple[float
         old = {} if table.cells or table.appended else first.tables[name].identified()
         for identity, row in table.identified().items():
             if identity in old and amount(old[identity]) > 0 and amount(row) > 0:
-                series = row.values.get("series", row.values.get("fleet", ""))
-                pairs[name, series].append((amount(row) / amount(old[identity]), row))
+                pairs[name, _series(row)].append((amount(row) / amount(old[identity]), row))
     found = {}
     for key, own in pairs.items():
         ratios = np.array([ratio for ratio, _ in own])
@@ -131,16 +141,18 @@ def _forecasts(
     changes: list[Change] = [Set(keys, value) for keys, value in renamed if keys[0] == "rename"]
     changes += [
         LastYear(max(first.last_year, second.last_year)),
-        Rows("catch", [row for row in known["catch"] if row["year"] > first.last_year]),
         Rows("indices", known["indices"]),
     ]
+    if catches := [row for row in known.get("catch", ()) if row["year"] > first.last_year]:
+        changes.append(Rows("catch", catches))
     table, model, found = first.tables["indices"], earlier.model, {}
     with suppress(InputError), np.errstate(all="ignore"):
         following: Any = changed(earlier, changes, checked=False).model
         rows = [x.rows[0] for x in following.fitted_observations() if x.data == "indices"]
-        identities = (tuple(row[key] for key in (*table.keys, REPEAT)) for row in rows)
+        identities = ((*(row[key] for key in table.keys), row.get(REPEAT, 1)) for row in rows)
         values = model.hindcast(earlier.start, following)  # type: ignore[attr-defined]
-        predicted = dict(zip(identities, values, strict=True))
+        # An index that is given in two units is one observation, and gets no forecast.
+        predicted = dict(zip(identities, values, strict=True)) if len(rows) == len(values) else {}
         fitted = {id(row): predicted.get(key, np.nan) for key, row in table.identified().items()}
         for identity in new["indices"].keys() & predicted.keys():
             row = new["indices"][identity]
@@ -157,7 +169,12 @@ def _compared(
     """The row of the table, and what is surprising about it, if anything."""
     like, value, cause = _like(old, row), amount(row), ""
     place = described([Location(row.place.file, row.place.line)] if row.place else [])
-    line = {"data": name, "series": row["series"], "year": row["year"], "place": place}
+    line = {
+        "data": name,
+        "series": _title(row),
+        "year": row["year"],
+        "place": place,
+    }
     line["observed"] = value
     if len(like) < FEWEST_ROWS or not value > 0:
         return line, cause
@@ -178,8 +195,8 @@ def _compared(
     elif abs(step) > FAR and not series.min() * (name != "catch") <= value <= series.max():
         cause = f"{seen}, where its series ranges from {series.min():.5g} to {series.max():.5g}"
     column, sign, words = ("sample_size", 1, "sample size") if old.cells else ("cv", -1, "CV")
-    best = sign * max(sign * each[column] for each in like)
-    if min(best, row[column]) > 0 and (row[column] / best) ** sign > PRECISION_FACTOR:
+    best = sign * max(sign * each.values.get(column, 0) for each in like)
+    if min(best, row.values.get(column, 0)) > 0 and (row[column] / best) ** sign > PRECISION_FACTOR:
         cause = (
             cause or f"has the {words} {row[column]:g}, where the most precise before had {best:g}"
         )
@@ -194,8 +211,8 @@ def _unpaired(
     def years(description: Description, name: str, fleet: str) -> set[int]:
         return {row["year"] for row in description.tables[name].rows if row["fleet"] == fleet}
 
-    for name, other in (("indices", "compositions"), ("compositions", "indices")):
-        surveys = {(row["fleet"], row["year"]): row for row in new.get(name, {}).values()}
+    for name, other in permutations([name for name in new if name != "catch"], 2):
+        surveys = {(row["fleet"], row["year"]): row for row in new[name].values()}
         for (fleet, year), row in surveys.items():
             recent = set(sorted(years(first, name, fleet))[-FEWEST_ROWS:])
             paired = recent and recent <= years(first, other, fleet) and year > max(recent)

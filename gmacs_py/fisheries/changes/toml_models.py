@@ -16,8 +16,9 @@ from typing import Any
 import numpy as np
 
 from gmacs_py.engine.parameters.table import ParameterTable, Role
-from gmacs_py.fisheries.changes.change import changed
+from gmacs_py.fisheries.changes.change import Change, changed
 from gmacs_py.fisheries.changes.description import Description, Keys, Origins, leaves
+from gmacs_py.fisheries.changes.own_rules import Reweight
 from gmacs_py.fisheries.changes.parameters import SetParameter, parameter_settings
 from gmacs_py.fisheries.changes.tables import Column, Row, Table, read_rows
 from gmacs_py.fisheries.changes.toml_text import tables_text
@@ -25,13 +26,15 @@ from gmacs_py.fisheries.changes.years import YearMove
 from gmacs_py.fisheries.files.ranges import ANY, Range
 from gmacs_py.fisheries.files.sections import Section
 from gmacs_py.fisheries.files.tidy_numbers import is_number
-from gmacs_py.fisheries.toml_inputs import TomlInputs
+from gmacs_py.fisheries.stock_model import Weight
+from gmacs_py.fisheries.toml_inputs import MODEL_FILE, TomlInputs
 from gmacs_py.support.errors import InputError, Location
 from gmacs_py.support.files import write_files
 from gmacs_py.support.spreadsheets import columns_text
 
-MODEL_FILE = "model.toml"
 ENDS = (("first_year",), ("last_year",))  # the two numbers of `years`
+WEIGHTS = "series_weights"  # like `parameters`, these are set on the model once it is read
+WEIGHTED_DATA = ("catch", "indices", "compositions")
 KEYS = ("year", "series", "fleet", "stratum", "sex", "kind", "size", "upper_size", "age")
 MEASURES = ("observed", "cv", "sample_size", "sd", "se")  # a new row must give these
 # The columns that tell apart the lines of one sample.
@@ -48,11 +51,6 @@ TITLES = {
 
 
 def described(inputs: TomlInputs) -> TomlDescription:
-    if inputs.model_replaced:
-        raise inputs.unsupported(
-            "A change by name after a peel or a reweighting",
-            "its files no longer describe it; make the change first",
-        )
     description = TomlDescription(inputs=inputs)
     if edited := inputs.edited:
         description.settings, description.places = deepcopy(edited.settings), dict(edited.places)
@@ -68,10 +66,13 @@ def described(inputs: TomlInputs) -> TomlDescription:
         if years := description.settings.pop("years", None):
             for key, year in zip(ENDS, years, strict=True):
                 description.put(key, year, *description.places_of(("years",)))
-        for name, path in inputs.data_files.items():
-            own_file = path if isinstance(top.contents["data"].get(name), str) else None
-            description.tables[name] = _table(name, inputs.data_text(inputs.model, name), own_file)
-    description.describe_parameters()
+        for name in dict.fromkeys((*inputs.data_files, *inputs.optional_data)):
+            is_csv = isinstance(top.contents["data"].get(name), str)
+            example = inputs.data_text(inputs.model_as_read, name)
+            description.tables[name] = _table(
+                name, example, inputs.data_files[name] if is_csv else None
+            )
+    description.describe_later_changes()
     return description
 
 
@@ -80,6 +81,9 @@ def own_files(inputs: TomlInputs) -> tuple[dict[str, str], list[str]]:
     description = described(inputs)
     if names := list(description.get(("parameters",), ())):
         cause = f"a pin or [parameters] cannot go into a model.toml; set {names[0]} by that name"
+        raise InputError(cause, Location(inputs.control.name))
+    if description.get((WEIGHTS,)):
+        cause = "model.toml has no weights by series; use with_scaled in place of with_weight"
         raise InputError(cause, Location(inputs.control.name))
     return description.texts(), [
         f"{inputs.control.name} is written as a {MODEL_FILE} with its data."
@@ -97,9 +101,7 @@ def _table(name: str, example: str, path: Path | None) -> Table:
         allowed: Any = ANY if not rows or is_number(rows[0][at]) else None
         known = {
             "year": Range(whole=True),
-            "fleet": None,
-            "series": None,
-            "stratum": None,
+            **dict.fromkeys(("fleet", "series", "stratum", "kind", "units")),
             "sex": ("male", "female", "both"),
         }
         columns[column] = Column(
@@ -110,6 +112,8 @@ def _table(name: str, example: str, path: Path | None) -> Table:
     table = Table(TITLES.get(name, name.replace("_", " ")), keys, columns, cells)
     if path:
         table.rows = read_rows(path, table)[0]
+    elif not rows:
+        return table
     else:
         with tempfile.TemporaryDirectory() as scratch:
             write_files(Path(scratch), {"rows.csv": example})
@@ -129,11 +133,26 @@ def _table(name: str, example: str, path: Path | None) -> Table:
 class TomlDescription(Description):
     inputs: Any  # TomlInputs, or None once it is kept with the model that was built from it
 
-    def describe_parameters(self) -> None:
-        """Those that a pin, or a change by the parameter's name, has made other than the file's."""
-        as_read = self._with_random(
-            self.inputs.with_parameters(self.inputs.parameters_as_read)
-        ).parameters
+    def describe_later_changes(self) -> None:
+        """Those that were made to the model after it was read, such as a peel or a pin's values."""
+        inputs, as_read = self.inputs, self.inputs.model_as_read
+        before, peel = inputs.altered_settings(as_read), getattr(inputs.model, "peel", 0)
+        if peel:
+            self.move_last_year(inputs.model.years[-1], None)
+            self.notes.clear()
+            as_read = as_read.peeled(peel)
+        for keys, value in inputs.altered_settings(inputs.model).items():
+            if value != self.get(keys, before[keys]):
+                self.put(keys, value)
+        self.settings.pop(WEIGHTS, None)
+        for data in WEIGHTED_DATA:
+            for name, weight in inputs.series_weights(data).items():
+                for key, value in vars(weight).items() if weight else ():
+                    if value not in (None, 1):
+                        self.put((WEIGHTS, name, key), value)
+        self._describe_parameters(self._with_random(inputs.with_model(as_read)).parameters)
+
+    def _describe_parameters(self, as_read: ParameterTable) -> None:
         self.settings.pop("parameters", None)
         for parameter, start in zip(
             self.inputs.parameters, self.inputs.start.tolist(), strict=True
@@ -162,6 +181,8 @@ class TomlDescription(Description):
         return list(self.settings.get("fleets", ()))
 
     def set(self, keys: Keys, value: Any, place: Location | None) -> None:
+        if keys[0] == WEIGHTS and place:
+            raise InputError("model.toml has no weights by series; use [[scale]]", place)
         if keys == ("years",) and isinstance(value, list) and len(value) == len(ENDS):
             for end, year in zip(ENDS, value, strict=True):
                 super().set(end, year, place)
@@ -200,7 +221,9 @@ class TomlDescription(Description):
     def texts(self) -> dict[str, str]:
         """model.toml and its CSV files."""
         tables = {name: table for name, table in self.tables.items() if table.rows}
-        settings = {key: value for key, value in self.settings.items() if key != "parameters"}
+        settings = {
+            key: value for key, value in self.settings.items() if key not in ("parameters", WEIGHTS)
+        }
         if "last_year" in settings:
             settings["years"] = [settings.pop(key) for (key,) in ENDS]
         settings["data"] = {name: f"{name}.csv" for name in tables}
@@ -235,21 +258,25 @@ class TomlDescription(Description):
             stock_model=read.stock_model,
             model_text=read.model_text,
             data_files={name: old.data_files.get(name, old.model_file) for name in read.data_files},
-            parameters_as_read=table,
+            model_as_read=read.stock_model.with_parameters(table),
             start=read.start,
             warnings=(*map(origins.of_warning, read.warnings), *of_pin),
             edited=replace(self, inputs=None),
         )
         inputs = self._with_random(inputs.with_parameters(table))
         own = self.settings.get("parameters", {})
-        inputs = changed(
-            inputs,
-            [
-                SetParameter(name, **own[name], unlogged=True)
-                for name in own
-                if name in table or self.is_requested(("parameters", name))
-            ],
-        )
+        changes: list[Change] = [
+            SetParameter(name, **own[name], unlogged=True)
+            for name in own
+            if name in table or self.is_requested(("parameters", name))
+        ]
+        changes += [
+            Reweight(data, {number: Weight(**given)})
+            for data in WEIGHTED_DATA * (WEIGHTS in self.settings)
+            for number, name in enumerate(inputs.series_weights(data), 1)
+            if (given := self.get((WEIGHTS, name)))
+        ]
+        inputs = changed(inputs, changes)
         # A parameter whose value no change has set starts where it did.
         start = inputs.start.copy()
         for at, each in enumerate(inputs.parameters):
@@ -284,5 +311,5 @@ class TomlDescription(Description):
             lines |= {
                 (f"{name}.csv", line): row.place for line, row in enumerate(rows, 2) if row.place
             }
-        files = {f"{name}.csv": self.inputs.data_files[name].name for name in self.tables}
+        files = {f"{name}.csv": path.name for name, path in self.inputs.data_files.items()}
         return Origins(lines, files | {MODEL_FILE: self.inputs.control.name})

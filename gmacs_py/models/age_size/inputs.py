@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from gmacs_py.engine.parameters.table import ParameterTable, Role
+from gmacs_py.fisheries.stock_model import Weight
 from gmacs_py.fisheries.toml_inputs import AsRead, TomlInputs
 from gmacs_py.models.age_size.files.data_files import data_text
 from gmacs_py.models.age_size.files.model_file import read_model
 from gmacs_py.models.age_size.model import AgeSizeModel
 from gmacs_py.models.age_size.report import MODEL, AgeSizeReport
-from gmacs_py.models.age_size.specification import Specification
+from gmacs_py.models.age_size.specification import DATA_FILES, Specification
+from gmacs_py.models.age_size.weights import weights_by_name
 from gmacs_py.support.errors import InputError
 from gmacs_py.support.lists import spans
 
@@ -25,6 +27,7 @@ STRUCTURES = {"age-size": "age and size", "age": "age only", "size": "size only"
 class AgeSizeInputs(TomlInputs):
     kind: ClassVar[str] = MODEL
     report_type = AgeSizeReport
+    optional_data: ClassVar = DATA_FILES
 
     @classmethod
     def read(cls, path: Path) -> AsRead:
@@ -56,6 +59,16 @@ class AgeSizeInputs(TomlInputs):
                 if years := data.year[data.fleet == position].tolist():
                     lines.append(f"  {name.replace('_', ' ')}: {len(years)}, in {spans(years)}")
         return "\n".join((*lines, super().inventory()))
+
+    def altered_settings(self, model: AgeSizeModel) -> dict[tuple[str, ...], Any]:
+        advice = model.specification.advice
+        return {
+            ("advice", "tier"): advice.tier,
+            ("advice", "recruitment_years"): list(advice.recruitment_years),
+        }
+
+    def series_weights(self, data: str) -> dict[str, Weight | None]:
+        return weights_by_name(self.specification, data)
 
     def with_tier(self, tier: int) -> AgeSizeInputs:
         advice = replace(self.specification.advice, tier=tier)

@@ -15,9 +15,10 @@ from gmacs_py.engine.parameters.densities import normal
 from gmacs_py.engine.parameters.table import ParameterTable, Role
 from gmacs_py.engine.parameters.values import Values
 from gmacs_py.fisheries.composition_likelihoods import LIKELIHOODS
+from gmacs_py.fisheries.files.tidy import first_rows
 from gmacs_py.fisheries.harvest.census import Census
 from gmacs_py.fisheries.harvest.future import FutureSettings
-from gmacs_py.fisheries.hindcasting import matching_the_catch
+from gmacs_py.fisheries.hindcasting import carried_over, matching_the_catch
 from gmacs_py.fisheries.stock_model import (
     SD_PREFIX,
     CompositionModel,
@@ -116,8 +117,9 @@ class AgeSizeModel(
         for name, data in specification.data.items():
             if len(data) and specification.weights[name] and name not in ("catch", "effort"):
                 data = data.rows(self.fitted_rows.get(name, np.arange(len(data))))
-                columns = (data.year, fleets[data.fleet], data.sex, data.kind)
-                keys, owners = np.unique(np.rec.fromarrays(columns), return_inverse=True)
+                columns = [data.year, fleets[data.fleet], data.sex, data.kind]
+                first, owners = np.unique(first_rows(columns), return_inverse=True)
+                keys = np.rec.fromarrays(columns)[first]
                 names = ("year", "fleet", "sex", "kind")
                 rows = (dict(zip(names, each, strict=True)) for each in keys.tolist())
                 observed[name] = [Observation(name, (row,)) for row in rows], owners
@@ -210,8 +212,9 @@ class AgeSizeModel(
 
     def hindcast(self, estimates: Floats, following: AgeSizeModel) -> Floats:
         table, specification = following.parameters, following.specification
-        is_new = table.active() & ~self.parameters.active()
-        vector, free = estimates.copy(), np.zeros(len(table), bool)
+        estimated = {each.name for each in self.parameters if each.estimated}
+        is_new = table.active() & np.array([each.name not in estimated for each in table])
+        vector, free = carried_over(self.parameters, estimates, table), np.zeros(len(table), bool)
         deviations = table.positions(specification.recruitment.deviations.values())
         vector[deviations[is_new[deviations]]] = 0
         for fleet in specification.fisheries:

@@ -34,6 +34,16 @@ def series_of(specification: Specification, data: str) -> list[Series]:
     return list(dict.fromkeys(rows))
 
 
+def weights_by_name(specification: Specification, data: str) -> dict[str, Weight | None]:
+    """A series keeps its name when others are added or dropped, as its number does not."""
+    found = {}
+    for series in series_of(specification, data):
+        (file, (fleet, *labels)), given = series, specification.series_weights.get(series)
+        name = "_".join(dict.fromkeys((file, specification.fleets[fleet].name, *labels)))
+        found[name] = given and Weight(given[0], None if data == "catch" else given[1])
+    return found
+
+
 def row_emphasis(specification: Specification, name: str) -> Floats:
     return np.array([_weight(specification, each)[0] for each in _row_series(specification, name)])
 

@@ -154,9 +154,16 @@ class GmacsInputs(ModelInputs):
     def with_model(self, model: GmacsModel) -> GmacsInputs:
         return self.with_assessment(model.assessment)
 
-    def reweighted_files(self, model: GmacsModel, heading: str) -> dict[str, str]:
+    def reweighted_files(self, model: GmacsModel, heading: str, folder: Path) -> dict[str, str]:
+        from gmacs_py.fisheries.changes.differences import differences
+        from gmacs_py.fisheries.changes.scenario import scenario_files
         from gmacs_py.models.gmacs.files.reweighted_control import reweighted_control
 
+        if self.scenario:
+            changes = [each.change for each in differences(self, self.with_model(model))]
+            path = folder / self.reweighted_name(".toml")
+            files = scenario_files(path, self.control, None, changes, self.description())
+            return {path.name: heading + files[path.name]}
         if not self.as_in_files:
             return {}
         text = heading + reweighted_control(self.files, model.assessment)

@@ -40,6 +40,9 @@ class SurveyInputs(IndexInputs):
         "--tier": 'it is a Tier 4 model; for Tier 5, use model = "tier-5"',
     }
 
+    def altered_settings(self, model: SurveyModel) -> dict[tuple[str, ...], Any]:
+        return {("advice", "bmsy_years"): list(model.tier_4.bmsy_years)}
+
     @classmethod
     def build(cls, top: Section, **shared: Any) -> SurveyModel:
         indices, years = shared["data"]["indices"], shared["years"]

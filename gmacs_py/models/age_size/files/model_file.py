@@ -300,4 +300,5 @@ class _ModelReader:
             abc_buffer=table.number("abc_buffer", SHARE, 0),
             recruitment_years=(first, last),
             recent_years=table.number("recent_years", Range(1, whole=True), 5),
+            tier=table.number("tier", Range(3, 4, whole=True), 3),
         )
