@@ -8,10 +8,12 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from gmacs_py.api.findings import Findings, tabled
 from gmacs_py.engine.estimation.fit import Status
 from gmacs_py.engine.parameters.table import Role
 from gmacs_py.fisheries.inputs import ModelInputs
 from gmacs_py.fisheries.listener import Listener
+from gmacs_py.fisheries.results.estimability import ESTIMABILITY_TABLES, estimability_lines
 from gmacs_py.fisheries.results.fit_summary import advice_caveats, joined
 from gmacs_py.fisheries.results.optima import (
     admb_note,
@@ -84,6 +86,13 @@ class Results:
     def table(self, name: str) -> pd.DataFrame:
         """A tidy table, such as "numbers", "years", "index_fits" or "reference_points"."""
         return self._saved.table(name)
+
+    def estimability(self) -> Findings:
+        """The most correlated parameters, and the weakest directions of the Hessian."""
+        if not set(ESTIMABILITY_TABLES) <= set(self.table_names):
+            raise InputError("estimability needs the Hessian, which these results do not have")
+        tables = {name: self.table(name) for name in ESTIMABILITY_TABLES}
+        return tabled("estimability", tables, list(estimability_lines(**tables)), True)
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Fresh results write the reports of `run` too. Loaded ones have only their tables."""
@@ -176,16 +185,16 @@ def report(
         names,
         Path(history) if history else None,
         Options(
-            format,
-            units,
-            model_units,
-            title,
-            labels or {},
-            calendar_years,
-            recruits_year_later,
-            recruitment_lag,
-            seed,
-            jobs,
+            format=format,
+            units=units,
+            model_units=model_units,
+            title=title,
+            labels=labels or {},
+            calendar_years=calendar_years,
+            recruits_year_later=recruits_year_later,
+            recruitment_lag=recruitment_lag,
+            seed=seed,
+            jobs=jobs,
         ),
         progress,
     )

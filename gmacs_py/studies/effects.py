@@ -11,7 +11,16 @@ from typing import Any
 import numpy as np
 
 from gmacs_py.engine.batches.batch import Batch, BatchSettings
-from gmacs_py.fisheries.changes.change import Change, Draft, Drop, LastYear, Remove, Rows, changed
+from gmacs_py.fisheries.changes.change import (
+    Change,
+    Draft,
+    Drop,
+    LastYear,
+    Remove,
+    Rows,
+    Scale,
+    changed,
+)
 from gmacs_py.fisheries.changes.description import Description
 from gmacs_py.fisheries.changes.differences import Difference, difference_table, differences
 from gmacs_py.fisheries.changes.steps import SERIES, step_of
@@ -34,6 +43,7 @@ from gmacs_py.support.warnings import described
 LAST_YEAR = ("last_year",)
 SHOWN = 10
 WITHIN_A_SAMPLE = ("size", "upper_size", "age", "repeat")
+Factors = dict[tuple, float]  # by which each rescaled series was multiplied
 
 
 @dataclass(frozen=True)
@@ -54,7 +64,8 @@ def effects(earlier: ModelInputs, later: ModelInputs, batch: BatchSettings | Non
     found = differences(earlier, later)
     undoable = _beyond_the_new_year(earlier, later, found)
     first, second = aligned(earlier, later)
-    groups = _grouped(undoable, first, second, later)
+    factors = {series: factor for series, (factor, _) in rescaled(first, second).items()}
+    groups = _grouped(undoable, first, second, later, factors)
     with Batch(batch) as workers:
         own = first_fit(workers, later.model, later.start, later.settings)
         if own["trouble"]:
@@ -66,7 +77,7 @@ def effects(earlier: ModelInputs, later: ModelInputs, batch: BatchSettings | Non
         ]
         outcomes = iter(workers.run("Undoing each change", tasks))
 
-    factors, rows, notes = rescaled(first, second), [], []
+    rows, notes = [], []
     has_new_data = any(each.section == "Data" and each.kind == "added" for each in undoable)
     for members, model in groups:
         row: dict[str, Any] = {"what": _title(members, factors), "place": _place(members)}
@@ -162,7 +173,11 @@ def _differs(keys: tuple, first: Description, second: Description) -> bool:
 
 
 def _grouped(
-    found: list[Difference], first: Description, second: Description, later: ModelInputs
+    found: list[Difference],
+    first: Description,
+    second: Description,
+    later: ModelInputs,
+    factors: Factors,
 ) -> list[tuple[list[Difference], ModelInputs | InputError]]:
     """Each change with B as it is without it. One that cannot be undone alone joins others."""
     names = [_nested_groups(each, first, second) for each in found]
@@ -177,8 +192,17 @@ def _grouped(
                 isinstance(each, Remove) + 2 * isinstance(each, LastYear) - isinstance(each, Rows)
             ),
         )
+        # The new rows of a rescaled series are in its new unit, so they go back to the old one too.
+        revised = {found[at].keys for at in members if found[at].kind == "changed"}
+        scales: list[Change] = [
+            Scale(
+                each.keys[0], _amount_column(second, each), 1 / factors[each.keys], each.undo.where
+            )
+            for each in found
+            if each.keys in revised & factors.keys() and isinstance(each.undo, Drop)
+        ]
         try:
-            return changed(later, [*map(_Undo, (*drops, *others))], checked=False)
+            return changed(later, [*map(_Undo, (*scales, *drops, *others))], checked=False)
         except InputError as error:
             return error
 
@@ -197,13 +221,18 @@ def _grouped(
     return [([found[at] for at in members], model) for members, model in sorted(groups.items())]
 
 
-def _title(members: list[Difference], factors: dict[tuple, tuple[float, Any]]) -> str:
+def _amount_column(description: Description, difference: Difference) -> str:
+    measures = description.tables[difference.keys[0]].measures
+    return "reported" if "reported" in measures else "observed"
+
+
+def _title(members: list[Difference], factors: Factors) -> str:
     first = members[0]
     if first.keys == LAST_YEAR:
         return f"the last year, {first.before} -> {first.after}, with all that is new in between"
     rows = [each for each in members if each.section == "Data"]
     if rows and any(each.kind != "added" for each in rows) and len(members) > 1:
-        factor = factors.get(rows[0].keys, (0,))[0]
+        factor = factors.get(rows[0].keys)
         verb = f"rescaled by {factor:.4g}" if factor else "revised"
         verb = "removed" if all(each.kind == "removed" for each in rows) else verb
         return f"{rows[0].keys[0]} of {rows[0].keys[1]}: {verb} ({len(rows)} differences)"

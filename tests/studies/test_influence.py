@@ -1,5 +1,6 @@
 """What drives the OFL. Each figure is held to a refit of a model that is changed by other means."""
 
+import io
 import shutil
 from pathlib import Path
 
@@ -188,7 +189,11 @@ def test_the_correlations_and_weakest_direction_are_those_of_the_hessian(product
         assert row["correlation"] == pytest.approx(expected, abs=1e-3)
     scale = hessian.diagonal() ** -0.5
     weakest = np.linalg.eigvalsh(hessian * np.outer(scale, scale))[0]
-    assert results.table("weak_directions")["curvature"][0] == pytest.approx(weakest, rel=0.01)
+    found = results.estimability()
+    assert found.tables["weak_directions"]["curvature"][0] == pytest.approx(weakest, rel=0.01)
+    assert f"{found.tables['correlations']['correlation'][0]:+.3f}" in found.verdict
+    with pytest.raises(gmacs_py.InputError, match="needs the Hessian"):
+        model.evaluate().estimability()
 
 
 def test_effects_rank_a_rescaled_series_and_a_new_observation(production):
@@ -196,16 +201,17 @@ def test_effects_rank_a_rescaled_series_and_a_new_observation(production):
         without_line(production, 22),
         pd.read_csv(production / "indices.csv", comment="#"),
     )
-    data.loc[: len(data) - 2, "observed"] *= 2
+    data["observed"] *= 2
     data.to_csv(production / "indices.csv", index=False)
     later = gmacs_py.read(production)
     findings = gmacs_py.diff(earlier, later, effects=True, jobs=1)
     changes, whole = findings.tables["changes"], ofl_of(later)
     effects = changes.groupby("change")["ofl_change"].unique()
-    assert effects["added"] == pytest.approx([whole / ofl_of(earlier) - 1], abs=1e-4)
-    assert effects["changed"] == pytest.approx(
-        [whole / ofl_of(gmacs_py.read(EXAMPLE)) - 1], abs=1e-4
-    )
+    without_new = ofl_of(without_line(production, len(data) + 1))
+    assert effects["added"] == pytest.approx([whole / without_new - 1], abs=1e-4)
+    # The new observation is in the new unit too, and goes back with its series.
+    original = ofl_of(gmacs_py.read(EXAMPLE))
+    assert effects["changed"] == pytest.approx([whole / original - 1], abs=1e-4)
     assert "rescaled by 2 " in findings.verdict and not findings.complete
 
 
@@ -237,6 +243,22 @@ def test_new_data_are_set_beside_last_years_model(last_year, tmp_path, data, col
     checked = started_from(inputs, last_year)
     assert {each.code for each in checked.warnings} - {x.code for x in inputs.warnings} == codes
     assert "The earlier model forecasts" in "".join(checked.remarks)
+
+
+@pytest.mark.parametrize("name", ["survey", pytest.param("age_size", marks=pytest.mark.slow)])
+def test_a_surprise_is_warned_of_in_a_model_toml_too(name, tmp_path):
+    folder = Path(shutil.copytree(EXAMPLES / name, tmp_path / name))
+    gmacs_py.read(folder).fit(hessian=False, search="off").save(folder)
+    inputs = inputs_of(gmacs_py.read(folder / "next_year.toml"))
+    checked = started_from(inputs, folder)
+    assert "The earlier model forecasts" in "".join(checked.remarks)
+    assert checked.warnings == inputs.warnings
+    rows = pd.read_csv(io.StringIO(checked.attachments["new_data_check.csv"])).dropna(
+        subset="forecast"
+    )
+    assert list(rows["forecast"]) == pytest.approx(list(rows["observed"]), rel=0.5)
+    wrong = changed(inputs, [Scale("indices", "observed", 10, {"year": inputs.model.years[-1]})])
+    assert "new-data-surprise" in {each.code for each in started_from(wrong, folder).warnings}
 
 
 def test_a_rescaled_series_is_warned_of(last_year):

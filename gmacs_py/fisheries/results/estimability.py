@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from gmacs_py.fisheries.results.fitted import Fitted
 from gmacs_py.fisheries.results.grid import Columns
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+ESTIMABILITY_TABLES = ("correlations", "weak_directions")
 PAIRS, DIRECTIONS, LOADINGS = 20, 5, 6
 LEAST_LOADING = 0.2  # of a parameter that is listed, as a share of its direction's largest
 
@@ -63,3 +70,13 @@ def estimability_tables(fitted: Fitted) -> dict[str, Columns]:
             "loading": loading,
         },
     }
+
+
+def estimability_lines(correlations: pd.DataFrame, weak_directions: pd.DataFrame) -> Iterator[str]:
+    yield "The most correlated parameters:"
+    for row in correlations.head(DIRECTIONS).to_dict("records"):
+        yield f"{row['correlation']:+9.3f}  {row['label']} and {row['other_label']}"
+    yield "The weakest directions of the Hessian, by curvature, which is 0 for a flat ridge:"
+    for _, rows in weak_directions.groupby("direction"):
+        members = (f"{x['label']} ({x['loading']:+.2f})" for x in rows.to_dict("records"))
+        yield f"{rows['curvature'].iloc[0]:9.2g}  {', '.join(members)}"
