@@ -78,7 +78,7 @@ retro = { peels = 10 }
 profile = { parameter = "M_base_male_mature" }
 influence = true
 mcmc = true
-project = { psv = "mcmc" }
+project = { psv = "mcmc", replicates = 100 }
 
 [scenarios.fixed_m]
 model = "fixed_m.toml"

@@ -149,6 +149,8 @@ class StretchTask:
         years = np.full(len(self.posterior.model.years), np.nan)
         missing = dict.fromkeys(ADVICE, np.nan) | dict.fromkeys(SERIES, years)
         rows = [derived(vector) for vector in vectors]
+        # A draw is saved with its deviations centred, and so without the penalty on their mean.
+        added = jacobians + [objective.centring_penalty(x) for x in free]
         counts = {
             "divergences": stretch.divergent,
             "depth_limited": stretch.steps >= 2**self.moves.depth - 1,
@@ -158,7 +160,7 @@ class StretchTask:
         return (
             {name: np.array([row.get(name, gap) for row in rows]) for name, gap in missing.items()}
             | {name: each.reshape(-1, self.thin).sum(axis=1) for name, each in counts.items()}
-            | {"objective": [energy(each)[0] for each in positions] - jacobians}
+            | {"objective": [energy(each)[0] for each in positions] - added}
             | {"vector": vectors, "position": stretch.end.position}
         )
 

@@ -5,9 +5,12 @@ from dataclasses import replace
 
 import pytest
 
+import gmacs_py
+from gmacs_py.api.model import inputs_of
 from gmacs_py.cli.main import main
 from gmacs_py.cli.project import carry_out
-from gmacs_py.fisheries.files.draws import psv_bytes
+from gmacs_py.fisheries.files.draw_checks import draw_warnings
+from gmacs_py.fisheries.files.draws import psv_bytes, read_draws
 from gmacs_py.models.gmacs.loading import load
 from gmacs_py.support.errors import InputError
 from tests.helpers.tiny_model import Mortality, Par, Survey, Tiny
@@ -66,3 +69,15 @@ def test_draws_without_their_tables_are_judged_by_the_model(sampled, project, tm
     draw[0] = 19
     psv.write_bytes(psv_bytes(draw[None]))
     assert "above that of the starting values" in project(SAMPLED, psv)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_draws_with_centred_deviations_raise_no_doubt(snow_crab):
+    """The sampler's objective has a penalty on their mean, which the saved draws do not have."""
+    model = gmacs_py.read(snow_crab)
+    inputs = inputs_of(model)
+    assert any(each.centred and each.estimated for each in inputs.parameters)
+    model.mcmc(chains=1, draws=2, warmup=10, depth=2, jobs=1, search="off").save(snow_crab)
+    draws = read_draws(snow_crab / "gmacs.psv", inputs.parameters, inputs.start)
+    assert not draw_warnings(snow_crab / "gmacs.psv", inputs.model, draws, inputs.start)

@@ -85,9 +85,10 @@ class Objective:
     def total(self, x: Traced) -> Traced:
         """What is minimised. As in ADMB, a penalty fixes the mean that centring takes away."""
         total = sum(self.model.components(self.values(x), self.phase).values())
-        if self._centred.any():
-            return total + CENTRING_WEIGHT * anp.sum(anp.square(self._means(x)))
-        return total
+        return total + self.centring_penalty(x) if self._centred.any() else total
+
+    def centring_penalty(self, x: Traced) -> Traced:
+        return CENTRING_WEIGHT * anp.sum(anp.square(self._means(x)))
 
     @cached_property
     def _replay(self) -> Replay:
