@@ -75,7 +75,7 @@ def test_draws_without_their_tables_are_judged_by_the_model(sampled, project, tm
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_draws_with_centred_deviations_raise_no_doubt(snow_crab):
     """The sampler's objective has a penalty on their mean, which the saved draws do not have."""
-    model = gmacs_py.read(snow_crab)
+    model = gmacs_py.read(snow_crab).with_settings({"recruitment.male_share_logits.phase": 2})
     inputs = inputs_of(model)
     assert any(each.centred and each.estimated for each in inputs.parameters)
     model.mcmc(chains=1, draws=2, warmup=10, depth=2, jobs=1, search="off").save(snow_crab)

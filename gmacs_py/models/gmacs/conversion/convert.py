@@ -219,8 +219,9 @@ def _notes(original: Assessment, restated: Assessment, files: Written) -> list[s
         )
     if lost := list(files.assessment.controls.deviations_not_found):
         notes.append(
-            "ADMB will crash on these files, since GMACS looks for the deviations of "
-            f"{_listed(lost)} in the wrong place. gmacs_py can fit them."
+            "ADMB will crash on these files, or give wrong results if it was built with its "
+            f"optimised library, since GMACS looks for the deviations of {_listed(lost)} in the "
+            "wrong place. gmacs_py can fit them."
         )
     if original.dimensions.peel:
         notes.append(f"The files end in {original.dimensions.last_year}, as the peel asked.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from gmacs_py.fisheries.codes import CompositionLikelihood
 from gmacs_py.models.gmacs.assessment.assessment import Assessment
 from gmacs_py.models.gmacs.files.versions import USUAL_VERSION, Version
 from gmacs_py.models.gmacs.files.writing.rows import Inexpressible
@@ -12,11 +13,16 @@ TARGETS = (USUAL_VERSION, "2.20.45", "3.00.02")
 def require_options(assessment: Assessment, target: Version) -> None:
     """Those that its files have no place for. A code that it lacks shows in reading them."""
     data, layout = assessment.data, target.layout
+    likelihoods = {each.likelihood for each in assessment.controls.compositions}
     options = {
         "maturity ogives": (data.ogives is not None, layout.ogive_switch),
         "extrapolation of effort": (
             data.catch.effort_averaged is not None,
             layout.effort_extrapolation,
+        ),
+        "Dirichlet-multinomial": (
+            CompositionLikelihood.DIRICHLET_MULTINOMIAL in likelihoods,
+            layout.dirichlet_multinomial,
         ),
         "FMEY": (assessment.reference.economics is not None, layout.economics_switch),
         "rates by year in projections": (

@@ -53,6 +53,8 @@ class Layout:
     last_likelihood: CompositionLikelihood = _same_values(
         CompositionLikelihood.MULTINOMIAL_DEVIANCE
     )
+    # Without it, ADMB refuses that likelihood. It is still read, and only `convert` refuses it.
+    dirichlet_multinomial: bool = _same_values(True)
     unscaled_compositions: bool = _same_values(True)
     no_prior_code: bool = _same_values(True)
     raw_covariates: bool = _same_values(True)  # where the two years to scale by are equal

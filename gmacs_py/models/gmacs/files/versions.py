@@ -152,7 +152,11 @@ _CHANGES: list[tuple[str, dict[str, Any]]] = [
     ("2.20.16", {}),
     (
         "2.20.15",
-        {"aggregate_weights": AggregateWeights.TOTAL, "sample_size_multiplier_applies_once": False},
+        {
+            "dirichlet_multinomial": False,
+            "aggregate_weights": AggregateWeights.TOTAL,
+            "sample_size_multiplier_applies_once": False,
+        },
     ),
     ("2.20.14", {"tail_shares": False, "tails_compressed_by_table": False}),
     ("2.20.13", {"formats": ("catch", "size compositions", "indices")}),

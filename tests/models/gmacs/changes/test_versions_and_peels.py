@@ -6,6 +6,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
+import gmacs_py
 from gmacs_py.engine.parameters.values import Values
 from gmacs_py.models.gmacs.assessment.retrospective import peeled
 from gmacs_py.models.gmacs.conversion.restating import Restatement
@@ -39,3 +40,13 @@ def test_a_peel_that_leaves_one_year_of_a_window_names_its_line(king_crab):
 
     # Mean F is over 2011 to 2015. The windows that are one year already only move back.
     assert lines(3) == [] and lines(4) == lines(6) == [9]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_files_are_not_written_for_a_version_that_lacks_their_likelihood(king_crab):
+    (king_crab / "s.toml").write_text(
+        'base = "."\nversion = "2.20.15"\ncompositions.Pot.likelihood = "dirichlet_multinomial"\n'
+    )
+    with pytest.raises(gmacs_py.InputError, match=r"2\.20\.15 has no Dirichlet-multinomial"):
+        gmacs_py.convert(king_crab / "s.toml")
+    assert "2.20.34" in gmacs_py.convert(king_crab / "s.toml", to="2.20.34").verdict
