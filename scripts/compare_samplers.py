@@ -84,18 +84,21 @@ class Candidates:
         ]
         return np.concatenate(chains) @ self.root.T
 
-    def by_gmacs_py(self, seed: int, steps: Callable) -> Floats:
+    def by_gmacs_py(self, seed: int, steps: Callable, draws: int | None = DRAWS) -> Floats:
         with (
             patch.object(sampling_steps, "_sampler", lambda: steps),
             patch.object(type(self.model), "replayed_derived", lambda _: lambda _: {}),
             Batch(BatchSettings(jobs=1)) as batch,
         ):
-            settings = SamplerSettings(draws=DRAWS, seed=seed)
+            settings = SamplerSettings(draws=draws, seed=seed)
             drawn = Chains(batch, self.model, self.estimates[None], settings).sample()[1]
         return drawn["vector"][..., self.model.parameters.active()]
 
     def by_name(self) -> dict[str, Callable[[int], Floats]]:
         own = {
+            "nutpie, as `mcmc` runs by default": partial(
+                self.by_gmacs_py, steps=sampling_steps.by_nutpie, draws=None
+            ),
             "nutpie, our dense metric and skew": partial(
                 self.by_gmacs_py, steps=sampling_steps.by_nutpie
             ),

@@ -36,6 +36,9 @@ STRETCH, STRETCH_STEPS = 500, 12_000
 # Without a number of draws, short trajectories are thinned to about this many steps for a draw.
 # Otherwise computing each draw's OFL would take longer than the sampling.
 DRAW_STEPS = 60
+# Most parameters turn back within a short trajectory, long before the slowest have crossed their
+# range. So without a number of draws, trajectories shorter than this on average get a fixed depth.
+SHORT_STEPS, FIXED_DEPTH = 24, 5
 # Where each round of the warm-up ends, as a share of it. The skew and the metric are then refitted.
 ROUNDS = (0.15, 0.4, 0.8, 1.0)
 LEAST_WARMUP_FOR_METRIC = 100  # a shorter one has too few draws to improve on the Hessian
@@ -153,7 +156,7 @@ class StretchTask:
         added = jacobians + [objective.centring_penalty(x) for x in free]
         counts = {
             "divergences": stretch.divergent,
-            "depth_limited": stretch.steps >= 2**self.moves.depth - 1,
+            "depth_limited": (stretch.steps >= 2**self.moves.depth - 1) & self.moves.ends_at_turn,
             "steps": stretch.steps,
             "jumps": stretch.jumps,
         }
@@ -246,6 +249,11 @@ class Chains:
     def sample(self) -> tuple[list[int], Record]:
         """The numbers of the chains that finish, and their draws as arrays (chain, draw, ...)."""
         settings, (chains, steps) = self.settings, self._warm_up()
+        if not settings.draws and steps < SHORT_STEPS:
+            self._moves = replace(
+                self._moves, depth=min(FIXED_DEPTH, settings.depth), ends_at_turn=False
+            )
+            steps = 2**self._moves.depth - 1
         thin = settings.thin or (1 if settings.draws else max(round(DRAW_STEPS / steps), 1))
         length = max(int(min(STRETCH, STRETCH_STEPS / steps)) // thin, 1)
         stretches: list[dict[int, Record]] = []

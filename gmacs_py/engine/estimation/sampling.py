@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gmacs_py.engine.estimation.sampling_scale import Energy
-from gmacs_py.engine.estimation.sampling_steps import transitions
+from gmacs_py.engine.estimation.sampling_steps import Length, transitions
 from gmacs_py.support.arrays import Booleans, Floats, Integers
 from gmacs_py.support.progress import tell_done
 
@@ -39,6 +39,7 @@ class Moves:
     root: Floats  # of the covariance that the metric assumes
     depth: int  # a trajectory has fewer than 2 ** depth steps
     modes: Floats  # (mode, dimension); with several, the chain tries to jump between them
+    ends_at_turn: bool = True  # otherwise a trajectory runs to its depth
 
 
 def first_chain(energy: Energy, mode: Floats, root: Floats, random: np.random.Generator) -> Chain:
@@ -62,10 +63,10 @@ def advance(
     """Given an `acceptance` rate, it tunes the step size toward that, and is only a warm-up."""
     position, step_size, runs = chain.position, chain.step_size, []
     length = SHORT_RUN if acceptance or len(moves.modes) > 1 else LONG_RUN
-    jumps = np.zeros(iterations, np.int64)
+    jumps, reach = np.zeros(iterations, np.int64), Length(moves.depth, moves.ends_at_turn)
     for done in range(0, iterations, length):
         count, seed = min(length, iterations - done), int(random.integers(2**31))
-        runs.append(transitions(energy, moves.root, position, step_size, count, moves.depth, seed))
+        runs.append(transitions(energy, moves.root, position, step_size, count, reach, seed))
         position, jumps[done + count - 1] = _jumped(energy, runs[-1].positions[-1], moves, random)
         if acceptance:
             # Robbins-Monro steps, which shrink so that the step size settles.

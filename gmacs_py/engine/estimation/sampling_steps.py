@@ -7,10 +7,13 @@ none for Windows on ARM, so there mici makes the same transitions in Python.
 from __future__ import annotations
 
 import ctypes
+import sys
 import threading
-import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
+from importlib import import_module
+from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,26 +31,50 @@ class Transitions(NamedTuple):
     acceptance: Floats  # the mean over the trajectory
 
 
+class Length(NamedTuple):
+    """Of a trajectory."""
+
+    depth: int  # it has fewer than 2 ** depth steps
+    ends_at_turn: bool = True  # otherwise it has all of those
+
+
 def transitions(
-    energy: Energy, root: Floats, start: Floats, step: float, count: int, depth: int, seed: int
+    energy: Energy, root: Floats, start: Floats, step: float, count: int, length: Length, seed: int
 ) -> Transitions:
     """Moves in z, where the position is start + root z."""
-    return _sampler()(energy, root, start, step, count, depth, seed)
+    return _sampler()(energy, root, start, step, count, length, seed)
 
 
 @cache
 def _sampler() -> Callable[..., Transitions]:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # ArviZ announces its next release when imported
+        with _arviz_put_off():
             import nutpie.compiled_pyfunc  # noqa: F401
     except ImportError:
         return by_mici
     return by_nutpie
 
 
+@contextmanager
+def _arviz_put_off() -> Iterator[None]:
+    """nutpie imports ArviZ, which takes two seconds in every process, and we use none of it.
+
+    It gets a stand-in, which imports the real package if anyone later asks nutpie for ArviZ's form.
+    """
+    stand_in: Any = ModuleType("arviz")
+    stand_in.InferenceData = object  # for its annotations
+    if sys.modules.setdefault("arviz", stand_in) is not stand_in:
+        yield
+        return
+    try:
+        yield
+    finally:
+        del sys.modules["arviz"], stand_in.InferenceData
+        stand_in.__getattr__ = lambda name: getattr(import_module("arviz"), name)
+
+
 def by_nutpie(
-    energy: Energy, root: Floats, start: Floats, step: float, count: int, depth: int, seed: int
+    energy: Energy, root: Floats, start: Floats, step: float, count: int, length: Length, seed: int
 ) -> Transitions:
     from nutpie import sample
     from nutpie.compiled_pyfunc import from_pyfunc
@@ -84,7 +111,8 @@ def by_nutpie(
         chains=1,
         cores=1,
         seed=seed,
-        maxdepth=depth,
+        maxdepth=length.depth,
+        check_turning=length.ends_at_turn,
         step_size_adapt_method=repr(float(step)),
         step_size_jitter=0.0,
         progress_bar=False,
@@ -119,7 +147,7 @@ class _ThreadState:
 
 
 def by_mici(
-    energy: Energy, root: Floats, start: Floats, step: float, count: int, depth: int, seed: int
+    energy: Energy, root: Floats, start: Floats, step: float, count: int, length: Length, seed: int
 ) -> Transitions:
     from mici import integrators, states, systems
     from mici.transitions import MultinomialDynamicIntegrationTransition
@@ -132,7 +160,10 @@ def by_mici(
         lambda z: slope_and_value(z)[1], grad_neg_log_dens=slope_and_value
     )
     integrator = integrators.LeapfrogIntegrator(system, step)
-    trajectory = MultinomialDynamicIntegrationTransition(system, integrator, max_tree_depth=depth)
+    ending: Any = {} if length.ends_at_turn else {"termination_criterion": lambda *_: False}
+    trajectory = MultinomialDynamicIntegrationTransition(
+        system, integrator, max_tree_depth=length.depth, **ending
+    )
     state = states.ChainState(pos=np.zeros(len(start)), mom=None, dir=1)
     random, rows = np.random.default_rng(seed), []
     for _ in range(count):

@@ -1,5 +1,7 @@
 """The sampler against distributions with known moments, and its checks against known chains."""
 
+import subprocess
+import sys
 import warnings
 from dataclasses import replace
 
@@ -24,6 +26,7 @@ from gmacs_py.engine.estimation.sampling_scale import (
     refitted_root,
 )
 from gmacs_py.engine.estimation.sampling_skew import Skew, fitted_skew
+from gmacs_py.engine.estimation.sampling_steps import Length
 
 COVARIANCE = np.array([[100.0, 0.095], [0.095, 1e-4]])  # correlation 0.95
 PRECISION = np.linalg.inv(COVARIANCE)
@@ -57,11 +60,12 @@ def each_sampler(request, monkeypatch):
 
 
 @pytest.mark.slow
-def test_draws_have_the_known_moments(each_sampler):
+@pytest.mark.parametrize("length", [Length(10), Length(5, False)])
+def test_draws_have_the_known_moments(each_sampler, length):
     (scale, energy, modes, root), random = prepared(SKEW), np.random.default_rng(1)
     moves, chain = Moves(root, 10, modes), first_chain(energy, modes[0], root, random)
     chain = advance(energy, moves, chain, 100, random, acceptance=0.9).end
-    stretch = advance(energy, moves, chain, 1500, random)
+    stretch = advance(energy, replace(moves, **length._asdict()), chain, 1500, random)
     draws = scale.parameters(stretch.positions)[0]
     errors = DEVIATIONS / np.sqrt([bulk_sample_size(each[None]) for each in draws.T])
     assert (errors < 0.06 * DEVIATIONS).all()
@@ -81,9 +85,11 @@ def test_the_metric_and_the_step_size_are_those_given(each_sampler):
         return np.sum((x / deviations) ** 2) / 2, x / deviations**2
 
     for count in (1, 20):
-        made = sampling.transitions(energy, np.diag(deviations), start, 0.3, count, 10, 1)
+        made = sampling.transitions(energy, np.diag(deviations), start, 0.3, count, Length(10), 1)
         assert made.steps.tolist() == [15] * count and len(made.positions) == count
     assert made.acceptance.mean() > 0.8
+    made = sampling.transitions(energy, np.diag(deviations), start, 0.3, 3, Length(6, False), 1)
+    assert made.steps.tolist() == [63] * 3
 
 
 def test_the_first_metric_is_the_fitted_covariance():
@@ -197,3 +203,14 @@ def test_effective_sample_size_of_an_autoregression(correlation):
     assert bulk_sample_size(draws) == pytest.approx(expected, rel=0.15)
     if not correlation:
         assert tail_sample_size(draws) == pytest.approx(expected, rel=0.15)
+
+
+@pytest.mark.slow
+def test_nutpie_is_imported_without_arviz_and_can_still_reach_it():
+    pytest.importorskip("nutpie")
+    code = (
+        "import sys; from gmacs_py.engine.estimation import sampling_steps as steps;"
+        "assert steps._sampler() is steps.by_nutpie and 'arviz' not in sys.modules;"
+        "assert sys.modules['nutpie.sample'].arviz.from_dict is sys.modules['arviz'].from_dict"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)
