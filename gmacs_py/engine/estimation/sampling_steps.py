@@ -70,7 +70,7 @@ def _arviz_put_off() -> Iterator[None]:
         yield
     finally:
         del sys.modules["arviz"], stand_in.InferenceData
-        stand_in.__getattr__ = lambda name: getattr(import_module("arviz"), name)
+        vars(stand_in)["__getattr__"] = lambda name: getattr(import_module("arviz"), name)
 
 
 def by_nutpie(
