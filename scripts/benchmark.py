@@ -56,6 +56,7 @@ timer = timeit.Timer(lambda: model.gradient(x), timer=time.process_time)
 count = timer.autorange()[0]
 print(1000 * statistics.median(timer.repeat(5, count)) / count)
 """
+CONVERTER = "import sys, gmacs_py; gmacs_py.convert('.').save(sys.argv[1])"
 SIMULATED_WRITER = """
 import pathlib, sys
 from tests.helpers.tiny_model import Chance, Growth, Par, Tiny
@@ -246,8 +247,13 @@ class Benchmark:
     def admb_for(self, case: str) -> tuple[Path, Path]:
         """The executable and the inputs with which ADMB has our objective at the start."""
         start = self.ours(case, "--maxfn", "0", "--nohess")["objective"]
-        older = _without_third_jitter_value(self.inputs[case], self.scratch / case)
-        pairs = product(map(Path.resolve, self.options.admb), (self.inputs[case], older))
+        given, converted = self.inputs[case], self.scratch / f"{case}-converted"
+        self.python(CONVERTER, str(converted), folder=given)
+        older = (
+            _without_third_jitter_value(x, self.scratch / f"{case}-{x.name}")
+            for x in (given, converted)
+        )
+        pairs = product(map(Path.resolve, self.options.admb), (given, *older))
         for executable, inputs in list(pairs) * ADMB_ATTEMPTS:
             command = [executable, "-maxfn", "0", "-nohess"]
             trial = timed(command, inputs, os.environ | ONE_THREAD, ADMB_TRIAL_SECONDS)

@@ -22,6 +22,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -94,11 +95,12 @@ class Measurements:
         sources, rows = {"This release": (REPOSITORY, [])}, {}
         if draws := self.options.release_draws:
             sources["0.2"] = self.release(), ["--draws", draws]
-        for name, (source, flags) in sources.items():
+        for source, _ in sources.values():
             self.command(source, "run", self.inputs("smbkc"))  # compiles bytecode and kernels
-            for seed in self.options.seeds:
-                rows[name, seed] = self.sampled(source, "smbkc", "--seed", seed, *flags)[0]
-                print(f"{name}, seed {seed}: {rows[name, seed]}", file=sys.stderr)
+        # The releases take turns, since a machine's speed drifts.
+        for seed, (name, (source, flags)) in product(self.options.seeds, sources.items()):
+            rows[name, seed] = self.sampled(source, "smbkc", "--seed", seed, *flags)[0]
+            print(f"{name}, seed {seed}: {rows[name, seed]}", file=sys.stderr)
         if admb := self.options.admb:
             rows["ADMB", 1] = self.admb_figures(admb if admb.is_dir() else self.admb_run(admb))
         table = pd.DataFrame(rows).T

@@ -97,10 +97,11 @@ class Posterior:
     model: StockModel
     estimates: Floats
     scale: SamplingScale
+    model_key: str  # the model's fingerprint, which is slow to take for every task
 
     def recorded(self) -> Recorded:
         """The objective, the energy and what is derived. A process records them only once."""
-        if (key := fingerprint(self)) not in _LAST_RECORDED:
+        if (key := fingerprint((self.model_key, self.estimates, self.scale))) not in _LAST_RECORDED:
             objective = Objective(self.model, self.estimates)
             energy = self.scale.energy(objective.total, objective.start)
             _LAST_RECORDED.clear()
@@ -182,7 +183,7 @@ class Chains:
         self._moves = Moves(found.record["root"], settings.depth, found.record["modes"])
         objective, softness = Objective(model, optima[0]), found.record["softness"]
         scale = SamplingScale(objective.lower, objective.upper, softness, Skew.none(len(softness)))
-        self._posterior = Posterior(model, optima[0], scale)
+        self._posterior = Posterior(model, optima[0], scale, fingerprint(model))
         self._earlier: list[tuple[Floats, Floats]] = []  # a round's positions and gradients
         self._seeds = dict(enumerate(seeds_from(settings.seed, settings.chains), 1))
         self.origins = {at: (at - 1) % len(optima) for at in self._seeds}

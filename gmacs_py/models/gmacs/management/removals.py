@@ -29,7 +29,9 @@ class FleetSelectivity:
     vulnerability: Traced  # caught and then retained, or discarded and dead
 
     def mean(self) -> FleetSelectivity:
-        return FleetSelectivity(*(anp.mean(each, axis=0) for each in vars(self).values()))
+        return FleetSelectivity(
+            *(anp.sum(each, axis=0) / len(each) for each in vars(self).values())
+        )
 
     def from_means(self) -> FleetSelectivity:
         """With the vulnerability that the other three give, in place of the mean of each year's."""
