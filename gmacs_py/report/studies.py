@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -87,9 +88,9 @@ def warnings(scenario: Scenario) -> Iterator[Note]:
             name = file.name.removesuffix(FAILURE_ENDING)
             yield Note(f"The analysis '{name}' failed, and is missing: {read_text(file)}", "bad")
     for name, within, _ in _found(scenario):
-        for line in _verdict(within, name).splitlines():
-            if (text := line.removeprefix("Warning: ")) != line:
-                yield Note(f"{STUDIES[name].heading}: {text}", "caution")
+        # A warning's later lines are indented.
+        for text in re.findall(r"^Warning: (.*(?:\n  .*)*)", _verdict(within, name), re.MULTILINE):
+            yield Note(f"{STUDIES[name].heading}: {' '.join(text.split())}", "caution")
 
 
 def _verdict(scenario: Scenario, name: str) -> str:

@@ -129,6 +129,8 @@ def profile(labels: Labels, fits: pd.DataFrame, interval: pd.DataFrame) -> Itera
     fixed = labels.title(subject) if is_derived else parameter_name(lowest["label"])
     drawing.label(total, fixed, "Change in the objective")
     drawing.label(parts, fixed, "Change in each component")
+    for axes in (total, parts):
+        axes.locator_params("x", nbins=5)
     drawing.legend(figure)
     caption = (
         f"Likelihood profile: the change in the objective and in its components when this is "
@@ -140,6 +142,7 @@ def profile(labels: Labels, fits: pd.DataFrame, interval: pd.DataFrame) -> Itera
     for axes, name in zip(panels, ("biomass", "ofl"), strict=True):
         axes.plot(good["value"], good[name], "o-", color=BLUE)
         drawing.label(axes, fixed, labels.title(name))
+        axes.locator_params("x", nbins=5)
     caption = f"The last year's {labels.noun} and the OFL along the likelihood profile of: {fixed}."
     yield Picture("profile-advice", figure, caption)
 

@@ -114,7 +114,7 @@ def _not_mixed(
         )
     lines = [f"  {listed(names)}. {remedy}" for remedy, names in by_remedy.items()]
     more = "run the same command again" if chains.out_of_time else "ask for more --draws"
-    closing = f"To sample for longer, {more}. The command reuses the draws so far."
+    closing = f"  To sample for longer, {more}. The command reuses the draws so far."
     return ModelWarning("chains-not-mixed", "\n".join([opening, *lines, closing]))
 
 

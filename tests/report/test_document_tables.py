@@ -238,3 +238,14 @@ def test_numbers_are_numbers_and_words_stay_words():
     }
     files = table_files(replace(table, hidden=["Fleet"]))
     assert files["t.md"].startswith("| Mean F |\n| ---: |") and files["t.csv"].startswith("Fleet,")
+
+
+def test_a_study_s_warning_of_several_lines_reaches_the_summary_whole(fitted, tmp_path):
+    folder = Path(shutil.copytree(fitted, tmp_path / "run"))
+    (folder / "mcmc.csv").write_text("chain\n1\n")
+    verdict = "OFL: 3.\r\nWarning: they disagree.\r\n  Chain 1: 2.\r\n  Chain 2: 4.\r\nMMB: 5.\r\n"
+    (folder / "mcmc.txt").write_bytes(verdict.encode())
+    gmacs_py.report(folder, jobs=1)
+    assert "MCMC: they disagree. Chain 1: 2. Chain 2: 4.<" in (folder / "report.html").read_text(
+        "utf-8"
+    )
