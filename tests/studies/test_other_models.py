@@ -8,6 +8,7 @@ from gmacs_py.api.model import inputs_of
 from gmacs_py.api.reading import read_inputs
 from gmacs_py.cli.main import main
 from gmacs_py.engine.parameters.values import Values
+from gmacs_py.fisheries.changes.steps import bridge_steps
 from gmacs_py.models.status_quo import revisions
 from tests.helpers import age_size_model, status_quo_files
 
@@ -144,6 +145,10 @@ def test_a_weight_stays_with_its_series_when_an_earlier_one_is_dropped(tmp_path)
     assert terms(one) == pytest.approx(terms(other.with_weight("compositions", 1, emphasis=5)))
     with pytest.raises(gmacs_py.InputError, match="no weights by series"):
         gmacs_py.convert(one)
+    with pytest.raises(gmacs_py.InputError, match="no weights by series"):
+        model.with_settings({"series_weights.unknown.emphasis": 2})
+    steps, _ = bridge_steps(inputs_of(model), inputs_of(weighted_first))
+    assert [len(each.differences) for each in steps] == [1]
 
 
 def test_a_table_that_the_base_lacks_can_be_added(age_size, tmp_path):

@@ -169,12 +169,7 @@ def _compared(
     """The row of the table, and what is surprising about it, if anything."""
     like, value, cause = _like(old, row), amount(row), ""
     place = described([Location(row.place.file, row.place.line)] if row.place else [])
-    line = {
-        "data": name,
-        "series": _title(row),
-        "year": row["year"],
-        "place": place,
-    }
+    line = {"data": name, "series": _title(row), "year": row["year"], "place": place}
     line["observed"] = value
     if len(like) < FEWEST_ROWS or not value > 0:
         return line, cause

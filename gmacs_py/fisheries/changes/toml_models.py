@@ -181,13 +181,18 @@ class TomlDescription(Description):
         return list(self.settings.get("fleets", ()))
 
     def set(self, keys: Keys, value: Any, place: Location | None) -> None:
-        if keys[0] == WEIGHTS and place:
+        # Only a bridge or `diff --effects` sets these, from another model's `with_weight`.
+        if keys[0] == WEIGHTS and (place or keys[1:] not in self._weight_keys()):
             raise InputError("model.toml has no weights by series; use [[scale]]", place)
         if keys == ("years",) and isinstance(value, list) and len(value) == len(ENDS):
             for end, year in zip(ENDS, value, strict=True):
                 super().set(end, year, place)
         else:
             super().set(keys, value, place)
+
+    def _weight_keys(self) -> list[Keys]:
+        names = (name for data in WEIGHTED_DATA for name in self.inputs.series_weights(data))
+        return [(name, key) for name in names for key in vars(Weight())]
 
     def series_named(self, table: str, name: Any) -> list[str]:
         return [str(name)]
