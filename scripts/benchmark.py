@@ -79,7 +79,7 @@ retro = { peels = 10 }
 profile = { parameter = "M_base_male_mature" }
 influence = true
 mcmc = true
-project = { psv = "mcmc", replicates = 100 }
+project = { psv = "mcmc" }
 
 [scenarios.fixed_m]
 model = "fixed_m.toml"
